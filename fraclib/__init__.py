@@ -1,0 +1,50 @@
+"""Sousa and Li's spline method for ``u_t = d(x) D^α u + p``, 1 < α ≤ 2.
+
+The numerics need only NumPy and SciPy. Figures and explorers are in `fraclib.figures`.
+"""
+
+from .convergence import (
+    Study,
+    convergence_study,
+    max_error,
+    observed_orders,
+    solve_extrapolated,
+)
+from .derivative import power_rule, rl_derivative
+from .examples import example1, example2, example3
+from .free_space import free_space_solution
+from .matrices import stencil_matrix
+from .paper import PaperEntry, paper_table
+from .problems import Problem
+from .safeguards import CoarseGridWarning, StabilityWarning
+from .stability import amplification_factor, stability_limit, symbol
+from .stepping import Solution, solve
+from .weights import grunwald_weights, hat_weights, spline_weights
+
+__all__ = [
+    "CoarseGridWarning",
+    "PaperEntry",
+    "Problem",
+    "Solution",
+    "StabilityWarning",
+    "Study",
+    "amplification_factor",
+    "convergence_study",
+    "example1",
+    "example2",
+    "example3",
+    "free_space_solution",
+    "grunwald_weights",
+    "hat_weights",
+    "max_error",
+    "observed_orders",
+    "paper_table",
+    "power_rule",
+    "rl_derivative",
+    "solve",
+    "solve_extrapolated",
+    "spline_weights",
+    "stability_limit",
+    "stencil_matrix",
+    "symbol",
+]

@@ -1,0 +1,112 @@
+"""Two direct solvers for the system ``(I - step L) x = b`` of an implicit step."""
+
+import numpy as np
+from numpy.fft import irfft, rfft
+from numpy.typing import NDArray
+from scipy.linalg import lu_factor
+from scipy.linalg.lapack import dgetrs
+
+from . import _checks
+from ._checks import Array
+from .matrices import MAX_DENSE_CELLS, Operator
+
+LEAF = 128  # rows of the blocks at which the recursion turns to dense LU
+FAST_FROM = 600  # rows from which the recursive solver is chosen
+
+
+class DenseSolver:
+    """LU factors of rows and columns ``start:stop`` of ``I - step L``."""
+
+    def __init__(self, operator: Operator, step: float, start: int, stop: int) -> None:
+        matrix = operator.block(start, stop)
+        matrix *= -step
+        matrix[np.diag_indices_from(matrix)] += 1
+        # LAPACK wants columns in memory order, so it gets the transpose without a copy.
+        self.lu, self.pivots = lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+
+    def solve_in_place(self, b: Array) -> None:
+        """Overwrite ``b`` with the solution, in O(N²) operations."""
+        # lu_solve calls the same routine, after checks that cost more than a leaf does.
+        b[:] = dgetrs(self.lu, self.pivots, b, trans=1)[0]
+
+
+class RecursiveSolver:
+    """The same block of a one-sided operator, split in two and never formed.
+
+    Above the diagonal blocks the matrix has a single entry, and below them a
+    diagonal times a Toeplitz matrix. See the chapter "Making it fast".
+    """
+
+    def __init__(
+        self,
+        operator: Operator,
+        step: float,
+        start: int,
+        stop: int,
+        spectra: dict[int, NDArray[np.complex128]],
+    ) -> None:
+        # Splitting at a power of two gives fast FFTs, and one spectrum for each level.
+        self.half = half = 1 << (stop - start - 1).bit_length() - 1
+        middle = start + half
+        self.first = _split(operator, step, start, middle, spectra)
+        self.second = _split(operator, step, middle, stop, spectra)
+        if half not in spectra:
+            spectra[half] = rfft(operator.weights[1 : 2 * half + 1], 2 * half)
+        self.spectrum = spectra[half]
+        self.mu = step * operator.left[middle:stop]
+        self.drift = step * operator.drift
+
+        # The response to the one entry above the blocks, for Sherman and Morrison.
+        z = np.zeros(stop - start)
+        z[half - 1] = -step * operator.upper(middle - 1)
+        self._sweep(z)
+        self.correction = z / (1 + z[half])
+
+    def _sweep(self, b: Array) -> None:
+        """Solve in place as if the entry above the diagonal blocks were zero."""
+        top, bottom, size = b[: self.half], b[self.half :], 2 * self.half
+        self.first.solve_in_place(top)
+        product = irfft(self.spectrum * rfft(top, size), size)
+        bottom += self.mu * product[self.half : b.size]
+        bottom[0] += self.drift * top[-1]
+        self.second.solve_in_place(bottom)
+
+    def solve_in_place(self, b: Array) -> None:
+        """Overwrite ``b`` with the solution, in O(N log² N) operations."""
+        self._sweep(b)
+        b -= b[self.half] * self.correction
+
+
+Solver = DenseSolver | RecursiveSolver
+
+
+def _split(
+    operator: Operator,
+    step: float,
+    start: int,
+    stop: int,
+    spectra: dict[int, NDArray[np.complex128]],
+) -> Solver:
+    if stop - start <= LEAF:
+        return DenseSolver(operator, step, start, stop)
+    return RecursiveSolver(operator, step, start, stop, spectra)
+
+
+def factor(operator: Operator, step: float, solver: str = "auto") -> Solver:
+    """Prepare to solve with ``I - step L`` many times."""
+    _checks.choice("solver", solver, ("auto", "dense", "fast"))
+    rows = operator.left.size
+    if operator.two_sided and solver == "fast":
+        raise ValueError(
+            'solver="fast" does not cover a right_diffusivity: pass solver="auto".'
+        )
+    small = solver == "auto" and rows < FAST_FROM
+    if not (small or operator.two_sided or solver == "dense"):
+        return _split(operator, step, 0, rows, {})
+    if rows >= MAX_DENSE_CELLS:
+        cause = "a right_diffusivity" if operator.two_sided else 'solver="dense"'
+        raise ValueError(
+            f"cells is {rows + 1:,}, but {cause} needs a dense matrix: "
+            f"pass at most {MAX_DENSE_CELLS:,}."
+        )
+    return DenseSolver(operator, step, 0, rows)

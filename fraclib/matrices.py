@@ -1,0 +1,87 @@
+"""The matrix of the equation's right-hand side, stored in O(N) numbers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import matmul_toeplitz, toeplitz
+
+from . import _checks
+from ._checks import Array
+from .weights import stencil
+
+MAX_DENSE_CELLS = 8192
+
+
+def stencil_matrix(alpha: float, cells: int, method: str = "spline") -> Array:
+    """Return the Toeplitz matrix ``T[j, k] = w[j+1-k]`` on the interior nodes.
+
+    Parameters
+    ----------
+    alpha : float
+        Order of the derivative, from 1 to 2.
+    cells : int
+        Number of cells, from 2 to 8,192. The matrix has ``cells - 1`` rows.
+    method : {"spline", "grunwald", "unshifted"}
+        Whose weights to use.
+
+    Examples
+    --------
+    >>> stencil_matrix(2, cells=4) + 0.0
+    array([[-2.,  1.,  0.],
+           [ 1., -2.,  1.],
+           [ 0.,  1., -2.]])
+    """
+    cells = _checks.count("cells", cells, 2, MAX_DENSE_CELLS)
+    return np.asarray(toeplitz(*_column_and_row(stencil(alpha, cells, method))))
+
+
+def _column_and_row(weights: Array) -> tuple[Array, Array]:
+    row = np.zeros(weights.size)
+    row[:2] = weights[1], weights[0]
+    return weights[1:], row[:-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Operator:
+    """The matrix ``L = diag(left) T + diag(right) Tᵀ + drift C``.
+
+    T holds ``weights``, and ``(C u)[j] = u[j-1] - u[j+1]``. For the equation,
+    ``left = d / Δx^α``, ``right`` likewise, and ``drift = velocity / (2 Δx)``.
+    """
+
+    weights: Array
+    left: Array
+    right: Array
+    drift: float = 0.0
+
+    @property
+    def two_sided(self) -> bool:
+        """Whether the matrix has the right-sided term, and so is not Hessenberg."""
+        return bool(self.right.any())
+
+    def upper(self, row: int) -> float:
+        """Return the weight of ``u[row+1]`` in that row of a one-sided operator."""
+        return float(self.left[row] * self.weights[0] - self.drift)
+
+    def block(self, start: int, stop: int) -> Array:
+        """Return rows and columns ``start:stop`` of L as a dense matrix."""
+        size = stop - start
+        matrix = toeplitz(*_column_and_row(self.weights[: size + 1]))
+        right = self.right[start:stop, None]
+        mirrored = right * matrix.T if right.any() else 0.0
+        matrix *= self.left[start:stop, None]
+        matrix += mirrored
+        j = np.arange(size - 1)
+        matrix[j, j + 1] -= self.drift
+        matrix[j + 1, j] += self.drift
+        return np.asarray(matrix)
+
+    def apply(self, u: Array) -> Array:
+        """Return ``L u``, by FFT."""
+        column, row = _column_and_row(self.weights)
+        result = self.left * matmul_toeplitz((column, row), u)
+        if self.two_sided:
+            result += self.right * matmul_toeplitz((row, column), u)
+        result[:-1] -= self.drift * u[1:]
+        result[1:] += self.drift * u[:-1]
+        return np.asarray(result)

@@ -1,0 +1,133 @@
+"""The statement of a problem, apart from any grid."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+
+Data = Callable[..., Any] | ArrayLike
+
+_VARIABLES = {
+    "initial": ("x",),
+    "diffusivity": ("x",),
+    "right_diffusivity": ("x",),
+    "source": ("x", "t"),
+    "right_boundary": ("t",),
+    "exact": ("x", "t"),
+}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Problem:
+    """A fractional diffusion problem on [a, b], with u(a, t) = 0.
+
+    The equation is
+    ``u_t = -velocity u_x + diffusivity D₊^α u + right_diffusivity D₋^α u + source``.
+    In place of a function, a number means a constant. In place of a function of x, a
+    list gives the values at all ``cells + 1`` nodes. Functions need not accept arrays.
+    At the two ends the boundary values replace the initial ones.
+
+    Parameters
+    ----------
+    alpha : float
+        Order of the derivative, above 1 and at most 2.
+    domain : (float, float)
+        The interval (a, b).
+    initial : function of x
+        The values u(x, 0).
+    diffusivity : function of x
+        Coefficient of the left-sided derivative (long jumps to the right), at least 0.
+    source : function of x and t
+        The source term p.
+    right_boundary : function of t
+        The values u(b, t). Must be 0 if there is a ``right_diffusivity``.
+    exact : function of x and t, optional
+        The exact solution, for measuring errors.
+    velocity : float
+        A constant drift, positive to the right.
+    right_diffusivity : function of x
+        Coefficient of the right-sided derivative (long jumps to the left), at least 0.
+
+    Examples
+    --------
+    >>> Problem(alpha=1.5, domain=[0, 2], initial=lambda x: x * (2 - x)).domain
+    (0.0, 2.0)
+    """
+
+    alpha: float
+    domain: tuple[float, float]
+    initial: Data
+    diffusivity: Data = 1.0
+    source: Data = 0.0
+    right_boundary: Callable[..., Any] | float = 0.0
+    exact: Data | None = None
+    velocity: float = 0.0
+    right_diffusivity: Data = 0.0
+
+    def __post_init__(self) -> None:
+        checked: dict[str, Any] = {
+            "alpha": equation_order(self.alpha),
+            "domain": _interval(self.domain),
+            "velocity": _checks.real("velocity", self.velocity),
+        }
+        for name in _VARIABLES:
+            if name != "exact" or self.exact is not None:
+                checked[name] = _data(name, getattr(self, name))
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+
+def equation_order(alpha: float) -> float:
+    """Return ``alpha`` as a float if it is an order that the equation allows."""
+    if not 1 < _checks.real("alpha", alpha) <= 2:
+        raise ValueError(f"alpha is {alpha}: pass a number above 1 and at most 2.")
+    return float(alpha)
+
+
+def require_nonnegative(name: str, values: _checks.Array) -> None:
+    """Refuse a negative diffusivity, with which the problem is ill posed."""
+    if np.any(values < 0):
+        raise ValueError(
+            f"{name} reaches {values.min():g}: make it zero or positive everywhere."
+        )
+
+
+def _interval(domain: Any) -> tuple[float, float]:
+    ends = _checks.finite("domain", domain)
+    if ends.shape != (2,) or not 0 < float(ends[1]) - float(ends[0]) < np.inf:
+        raise ValueError(f"domain is {domain!r:.60}: pass (a, b) with a < b.")
+    return float(ends[0]), float(ends[1])
+
+
+def _data(name: str, data: Any) -> Any:
+    if callable(data):
+        _require_signature(name, data)
+        return data
+    if name == "right_boundary":
+        return _checks.real(name, data)
+    values = _checks.finite(name, data)
+    if values.ndim > 1:
+        raise ValueError(
+            f"{name} has shape {values.shape}: pass a number, a function, or a flat "
+            "list with one value for each node."
+        )
+    if name.endswith("diffusivity"):
+        require_nonnegative(name, values)
+    return values if values.ndim else float(values)
+
+
+def _require_signature(name: str, function: Callable[..., Any]) -> None:
+    variables = ", ".join(_VARIABLES[name])
+    try:
+        inspect.signature(function).bind(*_VARIABLES[name])
+    except TypeError:
+        raise TypeError(
+            f"{name} is called as {name}({variables}): write lambda {variables}: ..."
+        ) from None
+    except ValueError:
+        pass  # some built-in functions have no signature; calling them will tell

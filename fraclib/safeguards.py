@@ -1,0 +1,92 @@
+"""Warnings and refusals for runs that the theory does not cover."""
+
+import math
+import warnings
+
+import numpy as np
+
+from ._checks import Array
+from .matrices import Operator
+
+
+class StabilityWarning(UserWarning):
+    """The chosen scheme can blow up. The run goes ahead."""
+
+
+class CoarseGridWarning(UserWarning):
+    """The grid is too coarse for the drift, so the solution may show wiggles."""
+
+
+def warn_if_unstable(tau: float, method: str) -> None:
+    """Warn of the two choices that lose unconditional stability."""
+    if tau < 0.5:
+        message = (
+            f"tau = {tau:g} is below 1/2: the run can blow up unless the time step is "
+            "small. Any tau from 0.5 to 1 is stable."
+        )
+        warnings.warn(message, StabilityWarning, stacklevel=3)
+    if method == "unshifted":
+        message = 'method="unshifted" is unstable. "grunwald" and "spline" are stable.'
+        warnings.warn(message, StabilityWarning, stacklevel=3)
+
+
+def warn_if_coarse(operator: Operator, alpha: float) -> None:
+    """Warn when the cell Péclet number ``|v| Δx^(α-1) / d`` exceeds ``2 w_0``.
+
+    Past that, drift outweighs diffusion between neighbouring nodes.
+    """
+    limit = 2 * float(operator.weights[0] or 1)  # the unshifted formula has w_0 = 0
+    diffusion = float(np.min(operator.left + operator.right))
+    if 2 * abs(operator.drift) <= limit * diffusion:
+        return
+    peclet = 2 * abs(operator.drift) / diffusion if diffusion else math.inf
+    digits = math.log10(operator.weights.size) + math.log10(peclet / limit) / (
+        alpha - 1
+    )
+    remedy = (
+        f"Use at least {math.ceil(10**digits):,} cells."
+        if digits < 6
+        else "No practical grid mends that: raise the least diffusivity, or check that "
+        "the solution is smooth where the diffusivity is small."
+    )
+    message = (
+        f"The grid is too coarse for this velocity: the cell Péclet number is "
+        f"{peclet:.3g}, above {limit:.3g}, so wiggles may appear. {remedy}"
+    )
+    warnings.warn(message, CoarseGridWarning, stacklevel=3)
+
+
+def energy_proof_covers(operator: Operator) -> bool:
+    """Whether one positive row scaling makes every coefficient constant."""
+    if not (operator.drift or operator.two_sided):
+        return True
+    total = operator.left + operator.right
+    active = total > 0
+    if operator.drift and np.ptp(total) > 1e-12 * total.max():
+        return False
+    return not active.any() or bool(
+        np.ptp(operator.left[active] / total[active]) < 1e-12
+    )
+
+
+class GrowthGuard:
+    """Stop a run whose values the equation itself could never reach.
+
+    The exact solution obeys a maximum principle: it is bounded by the initial and
+    boundary values plus what the source has added. Where no stability proof applies,
+    a run that passes three times that bound is refused.
+    """
+
+    def __init__(self, initial: Array) -> None:
+        self.bound = float(abs(initial).max())
+
+    def check(self, u: Array, t: float, boundary: float, added: float) -> None:
+        """Take in one step, in which the source contributed at most ``added``."""
+        self.bound = max(self.bound, abs(boundary)) + added
+        if not abs(u).max() <= 3 * self.bound:
+            raise ValueError(
+                f"The run went unstable: at t = {t:g} it reached {abs(u).max():.3g}, "
+                f"but the true solution stays within {self.bound:.3g}. The scheme does "
+                "not cover this variable diffusivity together with a velocity or a "
+                "right_diffusivity: smooth the coefficients, or use more cells."
+            )
