@@ -30,6 +30,8 @@ class PaperEntry:
         The arguments of the run.
     printed_error : float
         The paper's number.
+    printed_rate : float or None
+        The convergence rate printed beside it, if there is one.
     """
 
     table: int
@@ -40,6 +42,7 @@ class PaperEntry:
     cells: int
     steps: int
     printed_error: float
+    printed_rate: float | None = None
 
     def recompute(self, source_rule: str | None = None) -> float:
         """Return the error of this run, by default with its authors' source rule."""
@@ -67,10 +70,10 @@ def paper_table(number: int) -> list[PaperEntry]:
     6.4792e-05 6.4792e-05
     """
     number = _checks.count("number", number, 1, 6)
-    text = files("fraclib").joinpath("data/tables.csv").read_text(encoding="utf-8")
-    types = PaperEntry.__annotations__
+    data = files("fraclib").joinpath("data/tables.csv").read_text(encoding="utf-8")
+    types = PaperEntry.__annotations__ | {"printed_rate": float}
     entries = (
-        PaperEntry(**{name: types[name](value) for name, value in row.items()})
-        for row in csv.DictReader(text.splitlines())
+        PaperEntry(**{name: types[name](text) for name, text in row.items() if text})
+        for row in csv.DictReader(data.splitlines())
     )
     return [entry for entry in entries if entry.table == number]

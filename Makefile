@@ -1,0 +1,58 @@
+# Every target sets up what it needs in .venv. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+
+.PHONY: book lab test lint format browser bench pdf assignments grade clean
+
+book: .venv/book.stamp
+	rm -rf _build/html _build/.doctrees _build/jupyter_execute
+	"$(BIN)/jupyter-book" build . --warningiserror --keep-going
+
+lab: .venv/book.stamp
+	bash binder/start "$(BIN)/jupyter" lab chapters/index.md --ServerApp.root_dir=. $(LAB_OPTIONS)
+
+test: lint book browser
+	"$(BIN)/pytest"
+
+lint: .venv/test.stamp
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/python" -m booktools.lint
+	"$(BIN)/mypy"
+
+format: .venv/test.stamp
+	"$(BIN)/ruff" format .
+	"$(BIN)/python" -m booktools.lint --fix
+
+browser: .venv/test.stamp
+	"$(BIN)/python" -m booktools.browser
+
+bench: .venv/bench.stamp browser book
+	"$(BIN)/python" -m benchmarks
+
+pdf: .venv/book.stamp
+	"$(BIN)/python" -m booktools.pdf
+
+assignments: .venv/book.stamp
+	"$(BIN)/python" -m course release
+
+grade: .venv/book.stamp
+	"$(BIN)/python" -m course grade "$(ASSIGNMENT)" "$(SUBMISSIONS)"
+
+clean:
+	rm -rf _build
+
+.venv/book.stamp: requirements.txt constraints.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: run make PYTHON=python3.11")'
+	test -x "$(BIN)/pip" || $(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install --quiet -r requirements.txt --editable .
+	touch $@
+
+.venv/test.stamp: .venv/book.stamp requirements-dev.txt
+	"$(BIN)/python" -m pip install --quiet -r requirements-dev.txt
+	touch $@
+
+.venv/bench.stamp: .venv/test.stamp benchmarks/requirements.txt
+	"$(BIN)/python" -m pip install --quiet -r benchmarks/requirements.txt
+	touch $@

@@ -1,0 +1,44 @@
+title: Fractional Diffusion, Step by Step
+author: the book's contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, ".*", gradebook, handouts, assignments, tests, "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force  # a cache would not notice an edit to fraclib
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: fractional-diffusion.tex
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    booktools.extension: .
+  config:
+    autodoc_typehints: none
+    add_module_names: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    myst_heading_anchors: 2
+    nb_execution_raise_on_error: true
+    nb_ipywidgets_js: {}  # the default loads scripts from other sites
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    html_context:
+      default_mode: auto
+    html_show_copyright: false
+    html_theme_options:
+      navbar_persistent: []  # otherwise the search bar doubles and the sidebar button is dead
+      footer_content_items: []
+    mathjax3_config:
+      tex:
+        packages: {"[-]": [noundefined]}  # an unknown macro is an error, not red text

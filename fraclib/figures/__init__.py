@@ -1,0 +1,9 @@
+"""Figures, explorers and tables that work in Jupyter, on the web and in print.
+
+This subpackage needs Matplotlib and ipywidgets; the numerics do not.
+"""
+
+from .display import explore, listing, plot, table
+from .parts import Curve, Panel, Readout, Slider
+
+__all__ = ["Curve", "Panel", "Readout", "Slider", "explore", "listing", "plot", "table"]

@@ -1,0 +1,131 @@
+"""What a notebook cell calls to show a figure, an explorer, a table or a listing.
+
+The book's build sets ``FRACLIB_TARGET`` to "site" or "print". Without it, the output
+is meant for a running notebook.
+"""
+
+import inspect
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from IPython.display import display
+
+from . import page, printed
+from .frames import Scene, build_target
+from .live import live
+from .parts import Curve, Panel, Readout, Slider
+
+
+def explore(
+    function: Callable[..., Any],
+    /,
+    *panels: Panel,
+    caption: str = "",
+    **sliders: Slider,
+) -> None:
+    """Show a figure with sliders.
+
+    In Jupyter the sliders are ipywidgets, and each move calls ``function``. On the web
+    page they choose among frames computed at build time: at most 1,500 frames and 1 MB.
+    In print the first frame stands alone. Warnings appear under the figure, and in
+    Jupyter an exception takes its place until a slider moves on.
+
+    Parameters
+    ----------
+    function : callable
+        Takes one argument for each slider, and returns a list of `Curve` and `Readout`
+        objects: the same ones, with other numbers, in every frame.
+    *panels : Panel
+        The axes, side by side or stacked as the width allows.
+    caption : str
+        Plain text under the figure.
+    **sliders : Slider
+        One for each argument of ``function``, by name.
+
+    Examples
+    --------
+    >>> from fraclib import spline_weights
+    >>> def weights(alpha):
+    ...     return [Curve(range(8), spline_weights(alpha, 8), style="dots")]
+    >>> explore(weights, Panel("k", "weight"), alpha=Slider("α", [1, 1.5, 2]))
+    VBox(...)
+    """
+    if not sliders:
+        raise TypeError(
+            "explore needs a slider, such as alpha=Slider(...); or use plot."
+        )
+    _show(Scene(function, panels, sliders, caption))
+
+
+def plot(
+    curves: Curve | Iterable[Curve | Readout], *panels: Panel, caption: str = ""
+) -> None:
+    """Show a figure without sliders.
+
+    Parameters
+    ----------
+    curves : list of Curve and Readout
+        What to draw.
+    *panels : Panel
+        The axes.
+    caption : str
+        Plain text under the figure.
+    """
+    _show(Scene(lambda: curves, panels, {}, caption))
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Iterable[Any]], caption: str = ""
+) -> None:
+    """Show a table. Entries are Markdown; floats get four significant digits.
+
+    Parameters
+    ----------
+    header : list of str
+        The column headings.
+    rows : list of lists
+        The entries, row by row.
+    caption : str
+        Markdown to stand above the table.
+    """
+
+    def text(entry: Any) -> str:
+        shown = f"{entry:.4g}" if isinstance(entry, float) else str(entry)
+        return shown.replace("|", "\\|")
+
+    lines = [[text(entry) for entry in row] for row in (header, *rows)]
+    if any(len(line) != len(header) for line in lines):
+        raise ValueError(f"rows must each have {len(header)} entries, as header does.")
+    lines.insert(1, ["---:"] * len(header))
+    body = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    display({"text/markdown": f"{caption}\n\n{body}", "text/plain": body}, raw=True)
+
+
+def listing(definition: Any) -> None:
+    """Show the source code of a function or a class.
+
+    Parameters
+    ----------
+    definition : function or class
+        What to list.
+    """
+    source = textwrap.dedent(inspect.getsource(definition))
+    markdown = f"````python\n{source}````"
+    display({"text/markdown": markdown, "text/plain": source}, raw=True)
+
+
+def _show(scene: Scene) -> None:
+    target = build_target()
+    if target == "print":
+        display({"image/png": printed.image(scene)}, raw=True)
+        display({"text/markdown": printed.caption(scene)}, raw=True)
+    elif scene.sliders and target != "site":
+        display(live(scene))
+    else:
+        html = (
+            page.precomputed(scene)
+            if scene.sliders
+            else page.Picture(scene).html(scene.first)
+        )
+        display({"text/html": html, "text/plain": f"Figure. {scene.caption}"}, raw=True)

@@ -1,0 +1,104 @@
+"""Run a figure's function for one position of its sliders."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..safeguards import CoarseGridWarning, StabilityWarning
+from .parts import Curve, Panel, Readout, Slider
+
+
+def build_target() -> str:
+    """Return "site" or "print" while the book builds, and "" in a running notebook."""
+    return os.environ.get("FRACLIB_TARGET", "")
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What the function returned, and the warnings that it gave."""
+
+    curves: list[Curve]
+    readouts: list[str]
+    note: str
+
+    @property
+    def outline(self) -> tuple[list[tuple[Any, ...]], int]:
+        """What may not change between frames, because the legend is drawn once."""
+        looks = [(c.label, c.style, c.color, c.panel) for c in self.curves]
+        return looks, len(self.readouts)
+
+
+class Scene:
+    """A function with its panels, sliders and caption. A plot has no sliders."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        panels: Sequence[Panel],
+        sliders: Mapping[str, Slider],
+        caption: str = "",
+    ) -> None:
+        if not callable(function):
+            raise TypeError("function must be a function: pass its name, with no ().")
+        if not all(isinstance(panel, Panel) for panel in panels):
+            raise TypeError('panels must each be a Panel, such as Panel("x", "u").')
+        for name, slider in sliders.items():
+            if not isinstance(slider, Slider):
+                raise TypeError(f'{name} must be a Slider: Slider("{name}", [1, 2]).')
+        self.function, self.sliders, self.caption = function, dict(sliders), caption
+        self.panels = list(panels) or [Panel("x", "y")]
+        self.start = tuple(slider.start for slider in self.sliders.values())
+        self.first = self._run(self.start)
+
+    def frame(self, position: Sequence[int]) -> Frame:
+        """Return the frame in which slider i has its ``position[i]``-th value."""
+        if tuple(position) == self.start:
+            return self.first
+        frame = self._run(position)
+        if frame.outline != self.first.outline:
+            raise ValueError(
+                "function must return the same curves and read-outs, with the same "
+                "labels and styles, for all values. Put changing text in a Readout, "
+                "and hide a curve by giving it no points."
+            )
+        return frame
+
+    def extremes(self) -> list[Frame]:
+        """Return the first frame, and those with one slider at an end."""
+        return [self.first] + [
+            self.frame((*self.start[:i], end, *self.start[i + 1 :]))
+            for i, slider in enumerate(self.sliders.values())
+            for end in (0, len(slider.values) - 1)
+        ]
+
+    def _run(self, position: Sequence[int]) -> Frame:
+        pairs = zip(self.sliders.items(), position, strict=True)
+        arguments = {name: slider.values[i] for (name, slider), i in pairs}
+        with warnings.catch_warnings(record=True) as caught:
+            # A build fails on any warning but the two that chapters provoke on purpose.
+            warnings.simplefilter("error" if build_target() else "always")
+            for category in StabilityWarning, CoarseGridWarning:
+                warnings.simplefilter("always", category)
+            try:
+                result = self.function(**arguments)
+                single = isinstance(result, Curve | Readout) or result is None
+                items = [result] if single else list(result)
+            except Exception as error:
+                error.add_note(f"The sliders stood at {arguments}.")
+                raise
+        if not all(isinstance(item, Curve | Readout) for item in items):
+            raise TypeError(
+                "A figure is made of Curve and Readout objects: return a list of them, "
+                "such as [Curve(x, y)]."
+            )
+        curves = [item for item in items if isinstance(item, Curve)]
+        if any(curve.panel >= len(self.panels) for curve in curves):
+            raise ValueError(
+                f"panel must be below {len(self.panels)}, the number of panels: count "
+                "from 0, or add a Panel."
+            )
+        notes = dict.fromkeys(f"{w.category.__name__}: {w.message}" for w in caught)
+        readouts = [str(item) for item in items if isinstance(item, Readout)]
+        return Frame(curves, readouts, " ".join(notes))
