@@ -1,0 +1,1 @@
+"""Hand out and grade the book's assignments. See docs/teaching.md."""

@@ -1,0 +1,100 @@
+"""Combine automatic and manual marks, and write marks.csv."""
+
+import itertools
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import files, spreadsheet
+from .manual import Entries
+from .records import Record
+from .sources import Assignment, Part
+from .submissions import student_key
+
+
+@dataclass(frozen=True)
+class Result:
+    """A student's mark for each part, None while it is still to give."""
+
+    record: Record
+    marks: dict[str, float | None]
+    comments: dict[str, str]
+
+    @property
+    def total(self) -> float:
+        """The sum of the marks given so far."""
+        return sum(mark or 0 for mark in self.marks.values())
+
+    @property
+    def pending(self) -> list[str]:
+        """The parts that have no mark yet."""
+        return [name for name, mark in self.marks.items() if mark is None]
+
+    @property
+    def status(self) -> str:
+        """One of "complete", "to mark" and "not graded"."""
+        if not self.pending:
+            return "complete"
+        return "to mark" if self.record.notebook else "not graded"
+
+    @property
+    def notes(self) -> list[str]:
+        """What happened to the submission."""
+        changed = ["The work changed after it was first graded."]
+        record = self.record
+        return record.file_notes + record.notes + changed * record.resubmitted
+
+
+def combine(record: Record, entries: Entries, parts: dict[str, Part]) -> Result:
+    """Lay the instructor's marks and comments over the automatic marks."""
+    marks = {name: record.scores.get(name) for name in parts}
+    comments = {}
+    for name in parts:
+        if entry := entries.get((student_key(record.student), name)):
+            comments[name] = entry.comment
+            if entry.mark is not None:
+                marks[name] = entry.mark
+    return Result(record, marks, comments)
+
+
+def number(mark: float | None) -> str:
+    """Return a mark as short text."""
+    return "" if mark is None else f"{mark:g}"
+
+
+def write(path: Path, results: list[Result], assignment: Assignment) -> Path | None:
+    """Write marks.csv. If someone edited the old one, keep it and return its name."""
+    parts = assignment.parts
+    out_of = number(sum(part.points for part in parts.values()))
+    header = ["student", "name", "status", "total", "out_of", "notes", "file", *parts]
+    rows = [
+        [
+            result.record.student,
+            _typed_name(result.record, assignment),
+            result.status,
+            "" if result.status == "not graded" else number(result.total),
+            out_of,
+            " ".join(result.notes),
+            result.record.file,
+            *map(number, result.marks.values()),
+        ]
+        for result in results
+    ]
+    last_written = path.parent / "records" / "marks.csv"
+    kept = None
+    if path.exists() and (
+        not last_written.exists() or last_written.read_bytes() != path.read_bytes()
+    ):
+        free = (path.with_name(f"marks-edited-{n}.csv") for n in itertools.count(1))
+        kept = next(name for name in free if not name.exists())
+        kept.write_bytes(path.read_bytes())
+    for target in path, last_written:
+        files.write(target, spreadsheet.dumps([header, *rows]))
+    return kept
+
+
+def _typed_name(record: Record, assignment: Assignment) -> str:
+    stubs = {cell.source for cell in assignment.handout.cells}
+    for cell in (record.notebook or {}).get("cells", []):
+        if cell["id"] == "name" and cell["source"] not in stubs:
+            return " ".join(cell["source"].split())[:100]
+    return ""

@@ -1,0 +1,121 @@
+"""Put a student's work into a fresh copy of the assignment.
+
+The questions, checks and points always come from the source. Cells that the student
+added stay where they were, since answers may depend on them.
+"""
+
+import copy
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+from nbformat import NotebookNode, from_dict, v4
+from nbgrader import utils
+
+from .sources import Assignment
+from .submissions import Cell, Submitted, Unreadable
+
+
+@dataclass(frozen=True)
+class Repaired:
+    """A notebook ready to run, what was mended, and which answers are there."""
+
+    notebook: NotebookNode
+    notes: list[str]
+    blank: set[str]
+    answered: int
+
+
+def repair(submitted: Submitted, assignment: Assignment) -> Repaired:
+    """Merge a submission with the master. Raise `Unreadable` for another assignment."""
+    handout = {cell.id: cell for cell in assignment.handout.cells}
+    copies, added = _sort(submitted.cells, handout)
+    if submitted.assignment not in ("", assignment.name) and (
+        2 * len(copies) < len(handout)
+    ):
+        raise Unreadable(f"is {submitted.assignment}, not {assignment.name}")
+
+    cells = [_new(cell) for cell in added[""]]
+    mended: dict[str, list[str]] = defaultdict(list)
+    blank, answered, previous = set(), 0, ""
+    for original in assignment.master.cells:
+        cell, name = copy.deepcopy(original), original.id
+        changed = [c for c in copies.get(name, []) if not _same(c, handout[name])]
+        if utils.is_solution(cell):
+            nearby = added[previous] + added[name]
+            if changed:
+                # Running all copies in order also serves a cell that was split.
+                cells += [_new(c) for c in changed[:-1]]
+                cell.source = changed[-1].source
+                _attach(cell, changed[-1])
+                if changed[-1].kind != cell.cell_type:
+                    mended["Cell type restored"].append(name)
+            elif name not in copies or _defined_elsewhere(cell, added):
+                cell.source = ""  # the stub would overwrite the student's function
+            if name not in copies:
+                mended["Answer cell missing, added cells used instead"].append(name)
+            elif len(copies[name]) > 1:
+                mended["Answer cell repeated, last changed copy used"].append(name)
+            answered += bool(changed or nearby)
+            if not changed and not nearby and name in copies:
+                blank.add(name)
+        elif not utils.is_grade(cell):
+            cells += [_new(c) for c in changed]  # may hold an import, or an answer
+        elif name not in copies:
+            mended["Deleted check restored"].append(name)
+        elif changed:
+            mended["Check differed from the handout and was restored"].append(name)
+        cells += [cell, *map(_new, added[name])]
+        previous = name
+
+    notebook = v4.new_notebook(cells=cells, metadata=assignment.master.metadata.copy())
+    notes = [f"{what}: {', '.join(which)}." for what, which in mended.items()]
+    if not copies:
+        notes = [f"No cell comes from {assignment.name}: its checks were run last."]
+    return Repaired(notebook, notes, blank, answered)
+
+
+def _sort(
+    cells: list[Cell], handout: dict[str, NotebookNode]
+) -> tuple[dict[str, list[Cell]], dict[str, list[Cell]]]:
+    """Return the copies of each handout cell, and the added cells that follow it."""
+    # Some editors drop metadata and ids. The fixed cells are then known by their text.
+    by_text = {
+        cell.source.strip(): name
+        for name, cell in handout.items()
+        if not utils.is_solution(cell)
+    }
+    copies: dict[str, list[Cell]] = {}
+    added: dict[str, list[Cell]] = defaultdict(list)
+    anchor = ""
+    for cell in cells:
+        known = (label for label in cell.labels if label in handout)
+        if name := next(known, by_text.get(cell.source.strip())):
+            copies.setdefault(name, []).append(cell)
+            anchor = name
+        elif cell.source.strip() and not cell.locked:  # locked: of an older handout
+            added[anchor].append(cell)
+    return copies, added
+
+
+def _same(cell: Cell, original: NotebookNode) -> bool:
+    empty_answer = utils.is_solution(original) and not cell.source.strip()
+    return empty_answer or cell.source.split() == original.source.split()
+
+
+def _defined_elsewhere(stub: NotebookNode, added: dict[str, list[Cell]]) -> bool:
+    definitions = re.findall(r"^def \w+\(", stub.source, re.MULTILINE)
+    code = "\n".join(c.source for cs in added.values() for c in cs if c.kind == "code")
+    return any(definition in code for definition in definitions)
+
+
+def _new(cell: Cell) -> NotebookNode:
+    make = v4.new_code_cell if cell.kind == "code" else v4.new_markdown_cell
+    node: NotebookNode = make(cell.source)
+    _attach(node, cell)
+    return node
+
+
+def _attach(node: NotebookNode, cell: Cell) -> None:
+    if node.cell_type == "markdown" and cell.attachments:
+        node.attachments = from_dict(cell.attachments)

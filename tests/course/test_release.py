@@ -1,0 +1,114 @@
+"""What students receive, and what a department with nbgrader receives."""
+
+import csv
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+
+import nbformat
+import pytest
+from nbgrader import utils
+
+from course import sources
+from course.__main__ import main
+from course.errors import CourseError
+from course.release import export, release
+
+PRIVATE = re.compile(r"BEGIN (?:SOLUTION|HIDDEN TESTS)\n(.*?)# END", re.DOTALL)
+
+
+def test_handouts_hold_no_solution_hidden_test_or_output(assignments, tmp_path):
+    assert main(["release", "--output", str(tmp_path)]) == 0
+    assert sorted(p.name for p in tmp_path.iterdir()) == [
+        f"{name}.ipynb" for name in assignments
+    ]
+    for name, assignment in assignments.items():
+        handout = nbformat.read(tmp_path / f"{name}.ipynb", as_version=4)
+        nbformat.validate(handout)
+        assert set(handout.metadata) == {"kernelspec", "course"}
+        for model, cell in zip(assignment.model.cells, handout.cells, strict=True):
+            assert not cell.get("outputs")
+            assert not re.search(
+                r"BEGIN |END |hidden_check|```\{|\{\w+\}`", cell.source
+            )
+            private = {
+                line for r in PRIVATE.findall(model.source) for line in r.split("\n")
+            }
+            assert not {p for p in private if p.strip()} & set(cell.source.split("\n"))
+            if cell.cell_type == "markdown" and utils.is_solution(cell):
+                assert cell.source == "YOUR ANSWER HERE"
+
+
+def test_the_site_offers_every_assignment(assignments):
+    page = (sources.SOURCES.parent / "chapters" / "assignments.md").read_text("utf-8")
+    links = re.findall(r'<a href="\.\./assignments/(\w+)\.ipynb" download>', page)
+    assert links == list(assignments)
+
+
+def test_release_replaces_a_handout_but_never_a_students_work(room, tmp_path):
+    room.source.write_text(room.source.read_text().replace("Say why", "Explain"))
+    (path,) = release(tmp_path / "handouts", room.sources)
+    assert "Explain" in path.read_text()
+    nbformat.write(room.solved(), path)
+    work = path.read_bytes()
+    with pytest.raises(CourseError, match=r"holds work.*--output"):
+        release(tmp_path / "handouts", room.sources)
+    assert path.read_bytes() == work
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("# BEGIN HIDDEN TESTS", "# BEGIN HIDDEN TEST", "HIDDEN TESTS do not pair"),
+        ("# END SOLUTION", "", "SOLUTION do not pair in double"),
+        ('"solution": true', '"solution": false', "not a valid assignment"),
+        ('"grade_id": "triple"', '"grade_id": "double"', "[Dd]uplicate"),
+        ('"grade_id": "triple"', '"grade_id": "a b"', "needs a grade_id"),
+        ("nbgrader: {", "nbgrader: {{", "not a valid assignment"),
+        ("```{code-cell} ipython3", "```python", "a cell has run into"),
+    ],
+)
+def test_a_slip_in_a_source_releases_nothing(room, tmp_path, old, new, message):
+    room.source.write_text(room.source.read_text().replace(old, new))
+    with pytest.raises(CourseError, match=message):
+        release(tmp_path / "out", room.sources)
+    assert not (tmp_path / "out").exists()
+
+
+def test_nbgraders_own_commands_take_the_sources(assignments, tmp_path, monkeypatch):
+    # nbgrader looks for the command alembic on the path.
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+
+    def nbgrader(*arguments):
+        command = [sys.executable, "-m", "nbgrader", *arguments]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+
+    export(tmp_path)
+    nbgrader("generate_assignment", "hw*")
+    for name, assignment in assignments.items():
+        theirs = nbformat.read(tmp_path / "release" / name / f"{name}.ipynb", 4)
+        assert theirs.cells == assignment.handout.cells
+
+    shutil.copytree(tmp_path / "source/hw3", tmp_path / "submitted/swapped/hw3")
+    path = tmp_path / "submitted/swapped/hw3/hw3.ipynb"
+    mistake = "tau = 1 - tau; np.log(0.0); levels, identity ="  # with a warning
+    path.write_text(
+        path.read_text("utf-8").replace("levels, identity =", mistake), "utf-8"
+    )
+    nbgrader("autograde", "hw3")
+    nbgrader("export")
+    with open(tmp_path / "grades.csv", newline="") as file:
+        (row,) = (r for r in csv.DictReader(file) if r["assignment"] == "hw3")
+    assert (float(row["score"]), float(row["max_score"])) == (12, 20)
+
+
+def test_export_keeps_a_departments_configuration(room, tmp_path):
+    config = tmp_path / "hub" / "nbgrader_config.py"
+    config.parent.mkdir()
+    config.write_text("# ours")
+    export(config.parent, room.sources)
+    assert config.read_text() == "# ours"
