@@ -25,6 +25,7 @@ sphinx:
     booktools.extension: .
   config:
     autodoc_typehints: none
+    default_role: py:obj
     add_module_names: false
     napoleon_use_ivar: true
     napoleon_use_rtype: false

@@ -98,7 +98,7 @@ def empty_panels(scene: Scene) -> list[tuple[Figure, Axes]]:
         curves = curves_of(scene.first, index)
         pairs = zip(curves, looks(curves), strict=True)
         legend = [(c.label, look.artist(c)) for c, look in pairs if c.label]
-        figure, axes = _lay_out(width, bool(panel.title), legend)
+        figure, axes = _lay_out(width, any(p.title for p in scene.panels), legend)
         shown = [c.points for frame in frames for c in curves_of(frame, index)]
         _scale(axes, panel, np.concatenate([np.empty((0, 2)), *shown]))
         result.append((figure, axes))
@@ -116,7 +116,9 @@ def _lay_out(
     figure = Figure(figsize=(width / 72, height / 72), dpi=72)
     box = left / width, bottom / height, (width - left - 14) / width, tall / height
     if legend:
-        labels, handles = zip(*legend, strict=True)
+        # Matplotlib fills a legend column by column, and people read it row by row.
+        ordered = [entry for i in range(columns) for entry in legend[i::columns]]
+        labels, handles = zip(*ordered, strict=True)
         figure.legend(
             handles,
             labels,

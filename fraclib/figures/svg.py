@@ -47,7 +47,7 @@ class SvgPanel:
         path.simplify_threshold, path.should_simplify = 0.08, True
         path = path.cleaned(
             remove_nans=True,
-            simplify=plain,
+            simplify=plain or curve.style == "area",
             clip=(0, 0, self.width, self.height) if plain else None,
         )
         codes, vertices = np.asarray(path.codes), np.asarray(path.vertices)
