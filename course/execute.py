@@ -84,6 +84,13 @@ class _Executor(Execute):
                     # A loop with a bare except swallows the interrupt.
                     if not self._run(v4.new_code_cell("pass"), index, 3):
                         raise _KernelLost(index, overran)
+                if _raised(cell, "MemoryError"):
+                    # If the cell still holds the memory, later cells would starve.
+                    probe = v4.new_code_cell("len(bytearray(2**28))")
+                    if not self._run(probe, index, TIMEOUT) or _raised(
+                        probe, "MemoryError"
+                    ):
+                        raise _KernelLost(index, "used up the memory")
             except CellTimeoutError:
                 raise _KernelLost(index, overran) from None
             except DeadKernelError:
@@ -99,7 +106,7 @@ class _Executor(Execute):
             self.execute_cell(cell, index, store_history=False)
         finally:
             self.nb.cells[index] = occupant
-        return all(o.get("ename") != "CellTimeoutError" for o in cell.outputs)
+        return not _raised(cell, "CellTimeoutError")
 
     def output(self, outs: Any, msg: Any, display_id: Any, cell_index: int) -> Any:
         content = msg["content"]
@@ -130,6 +137,10 @@ def execute(notebook: NotebookNode, seconds: int = TIMEOUT) -> NotebookNode:
                 continue
         LimitOutput(max_lines=200).preprocess(result, {})
         return result
+
+
+def _raised(cell: NotebookNode, error: str) -> bool:
+    return any(output.get("ename") == error for output in cell.outputs)
 
 
 def _stopped(cause: str) -> NotebookNode:

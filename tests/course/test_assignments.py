@@ -131,7 +131,8 @@ MISTAKES = {
         "hw1",
         " / special.gamma(4 - alpha)",
         "",
-        "integral-visible integral-size derivative-even derivative-order weights-values",
+        "integral-visible integral-size derivative-even derivative-order "
+        "weights-values",
     ),
     "unshifted stencil on uneven nodes": (
         "hw1",

@@ -3,6 +3,7 @@
 import copy
 import json
 import os
+import sys
 import unicodedata
 
 import pytest
@@ -174,6 +175,15 @@ def test_only_an_answer_that_is_surely_blank_gets_zero_unread(rows):
 
 def test_endless_printing_leaves_a_small_page(rows, shared_room):
     assert len(shared_room.feedback("loud loop")) < 100_000
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the memory limit")
+def test_a_cell_that_hoards_memory_does_not_starve_the_answers(room):
+    notebook = room.solved(triple="def triple(x):\n    bytes(2**27)\n    return 3 * x")
+    hoard = "kept = []\nwhile True: kept.append(bytes(2**26))"
+    room.submit("a.ipynb", with_cell(notebook, "triple", hoard))
+    row = room.grade()["a"]
+    assert row["total"] == "8" and "used up the memory" in row["notes"]
 
 
 def test_a_failure_of_the_grader_spares_the_rest_and_is_tried_again(room, monkeypatch):
