@@ -28,7 +28,7 @@ format: .venv/test.stamp
 browser: .venv/test.stamp
 	"$(BIN)/python" -m booktools.browser
 
-bench: .venv/bench.stamp browser book
+bench: .venv/bench.stamp browser
 	"$(BIN)/python" -m benchmarks
 
 pdf: .venv/book.stamp

@@ -2,7 +2,7 @@ title: Fractional Diffusion, Step by Step
 author: the book's contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, ".*", gradebook, handouts, assignments, tests, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, .venv, ".*", gradebook, handouts, submissions, assignments, tests, "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: force  # a cache would not notice an edit to fraclib
@@ -43,3 +43,19 @@ sphinx:
     mathjax3_config:
       tex:
         packages: {"[-]": [noundefined]}  # an unknown macro is an error, not red text
+    latex_toplevel_sectioning: chapter
+    latex_table_style: [booktabs]
+    latex_domain_indices: false
+    latex_additional_files: [booktools/book.sty]
+    latex_elements:
+      papersize: a4paper
+      pointsize: 11pt
+      extraclassoptions: openany,oneside
+      fncychap: ""
+      makeindex: ""
+      printindex: ""
+      releasename: ""
+      preamble: \usepackage{book}
+      sphinxsetup: >-
+        hmargin=2.4cm, vmargin=2.6cm, verbatimforcewraps=true,
+        TitleColor={rgb}{0.05,0.2,0.35}, InnerLinkColor={rgb}{0.05,0.3,0.55}

@@ -17,6 +17,8 @@ def kept_levels(
             return np.array([0, steps])
         _require_room(steps + 1, cells)
         return np.arange(steps + 1)
+    if isinstance(keep, bool):
+        raise TypeError(f'keep is {keep}: pass "ends", "all" or a list of times.')
     times = _checks.finite("keep", keep).ravel()
     position = times / t_end * steps
     levels = np.clip(np.round(position), 0, steps)

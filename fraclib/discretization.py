@@ -13,10 +13,6 @@ class Discretization:
     """The nodes ``x``, the ``operator`` L and the forcing r of a problem."""
 
     def __init__(self, problem: Problem, cells: int, method: str) -> None:
-        if not isinstance(problem, Problem):
-            raise TypeError(
-                f"problem is {problem!r:.60}: pass a Problem, such as example2(1.8)."
-            )
         self.problem = problem
         a, b = problem.domain
         self.x, dx = np.linspace(a, b, cells + 1), (b - a) / cells

@@ -11,7 +11,7 @@ from ._checks import Array
 from .matrices import MAX_DENSE_CELLS, Operator
 
 LEAF = 128  # rows of the blocks at which the recursion turns to dense LU
-FAST_FROM = 600  # rows from which the recursive solver is chosen
+FAST_FROM = 500  # cells from which the recursive solver is chosen
 
 
 class DenseSolver:
@@ -92,21 +92,27 @@ def _split(
     return RecursiveSolver(operator, step, start, stop, spectra)
 
 
-def factor(operator: Operator, step: float, solver: str = "auto") -> Solver:
-    """Prepare to solve with ``I - step L`` many times."""
+def choose(solver: str, cells: int, two_sided: bool) -> str:
+    """Return "dense" or "fast", or refuse a request that neither can meet."""
     _checks.choice("solver", solver, ("auto", "dense", "fast"))
-    rows = operator.left.size
-    if operator.two_sided and solver == "fast":
+    if two_sided and solver == "fast":
         raise ValueError(
             'solver="fast" does not cover a right_diffusivity: pass solver="auto".'
         )
-    small = solver == "auto" and rows < FAST_FROM
-    if not (small or operator.two_sided or solver == "dense"):
-        return _split(operator, step, 0, rows, {})
-    if rows >= MAX_DENSE_CELLS:
-        cause = "a right_diffusivity" if operator.two_sided else 'solver="dense"'
+    if solver == "auto":
+        solver = "dense" if two_sided or cells < FAST_FROM else "fast"
+    if solver == "dense" and cells > MAX_DENSE_CELLS:
+        cause = "a right_diffusivity" if two_sided else 'solver="dense"'
         raise ValueError(
-            f"cells is {rows + 1:,}, but {cause} needs a dense matrix: "
+            f"cells is {cells:,}, but {cause} needs a dense matrix: "
             f"pass at most {MAX_DENSE_CELLS:,}."
         )
+    return solver
+
+
+def factor(operator: Operator, step: float, solver: str = "auto") -> Solver:
+    """Prepare to solve with ``I - step L`` many times."""
+    rows = operator.left.size
+    if choose(solver, rows + 1, operator.two_sided) == "fast":
+        return _split(operator, step, 0, rows, {})
     return DenseSolver(operator, step, 0, rows)

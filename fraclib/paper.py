@@ -9,6 +9,7 @@ it. The paper quotes the Grünwald rows from Tadjeran, Meerschaert and Scheffler
 import csv
 from dataclasses import dataclass
 from importlib.resources import files
+from typing import Any
 
 from . import _checks
 from .convergence import max_error, solve_extrapolated
@@ -71,7 +72,7 @@ def paper_table(number: int) -> list[PaperEntry]:
     """
     number = _checks.count("number", number, 1, 6)
     data = files("fraclib").joinpath("data/tables.csv").read_text(encoding="utf-8")
-    types = PaperEntry.__annotations__ | {"printed_rate": float}
+    types: dict[str, Any] = PaperEntry.__annotations__ | {"printed_rate": float}
     entries = (
         PaperEntry(**{name: types[name](text) for name, text in row.items() if text})
         for row in csv.DictReader(data.splitlines())

@@ -10,7 +10,7 @@ from ._checks import Array
 from ._levels import kept_levels
 from ._progress import counted
 from .discretization import Discretization
-from .linear import factor
+from .linear import choose, factor
 from .problems import Problem
 
 MAX_CELLS = 2**20
@@ -94,6 +94,10 @@ def solve(
     >>> run.t, run.u.shape
     (array([0. , 0.5, 1. ]), (3, 11))
     """
+    if not isinstance(problem, Problem):
+        raise TypeError(
+            f"problem is {problem!r:.60}: pass a Problem, like example2(1.8)."
+        )
     cells = _checks.count("cells", cells, 2, MAX_CELLS)
     steps = _checks.count("steps", steps, 1, MAX_STEPS)
     startup_steps = _checks.count("startup_steps", startup_steps, 0, MAX_STEPS)
@@ -101,6 +105,9 @@ def solve(
     tau = _checks.between("tau", tau, 0, 1)
     _checks.choice("source_rule", source_rule, ("weighted", "midpoint"))
     levels = kept_levels(keep, cells, steps, t_end)
+    # Refuse before allocating. A function shows whether it is zero only on the grid.
+    right = problem.right_diffusivity
+    choose(solver, cells, two_sided=not callable(right) and bool(np.any(right)))
     grid = Discretization(problem, cells, method)
     safeguards.warn_if_unstable(tau, method)
     safeguards.warn_if_coarse(grid.operator, problem.alpha)

@@ -1,0 +1,91 @@
+"""The build's time, the pages' weight, and how fast the explorers redraw."""
+
+import subprocess
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from playwright.sync_api import Browser, sync_playwright
+
+from booktools import lab
+from booktools.browser import launch
+from booktools.lint import ROOT, notebooks
+
+from .measure import Result
+
+# Each script returns the slowest move, in milliseconds, up to the next painted frame.
+PAINT = "await new Promise(done => requestAnimationFrame(() => setTimeout(done)));"
+ON_THE_PAGE = f"""async slider => {{
+    slider.scrollIntoView({{behavior: "instant"}});
+    await new Promise(done => setTimeout(done, 200));
+    let worst = 0;
+    for (let value = 0; value <= slider.max; value++) {{
+        const start = performance.now();
+        slider.value = value;
+        slider.dispatchEvent(new Event("input"));
+        {PAINT}
+        worst = Math.max(worst, performance.now() - start);
+    }}
+    return worst;
+}}"""
+LIVE = f"""async handle => {{
+    const view = handle.closest(".widget-vbox").querySelector(".widget-html-content");
+    const at = () => Number(handle.getAttribute("aria-valuenow"));
+    const last = Number(handle.getAttribute("aria-valuemax"));
+    let worst = 0;
+    for (const [key, end] of [["ArrowRight", last], ["ArrowLeft", 0]]) {{
+        while (at() !== end) {{
+            const changed = new Promise((done, fail) => {{
+                new MutationObserver(done).observe(view, {{childList: true}});
+                setTimeout(() => fail(new Error("no redraw")), 10000);
+            }});
+            const start = performance.now();
+            handle.dispatchEvent(new KeyboardEvent("keydown", {{key}}));
+            await changed;
+            {PAINT}
+            worst = Math.max(worst, performance.now() - start);
+        }}
+    }}
+    return worst;
+}}"""
+
+
+def rows() -> Iterator[object]:
+    yield "| Book | Measured | Target | From |\n|---|---|---|---|"
+    start = time.perf_counter()
+    subprocess.run(["make", "book"], cwd=ROOT, check=True, capture_output=True)
+    yield Result("`make book`, once set up, s", time.perf_counter() - start, 180)
+    pages = sorted((ROOT / "_build/html/chapters").glob("*.html"))
+    yield _worst(
+        "Largest page, MB", {p.stem: p.stat().st_size / 1e6 for p in pages}, 1.5
+    )
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        times = {path.stem: _on_the_page(browser, path) for path in pages}
+        yield _worst("Slowest slider move on the page, ms", times, 50)
+        with lab.server() as url:
+            chapters = notebooks(ROOT / "chapters")
+            times = {
+                path.stem: _live(browser, url.format(path.name)) for path in chapters
+            }
+        yield _worst("Slowest slider move in JupyterLab, ms", times, 300)
+
+
+def _worst(what: str, values: dict[str, float], target: float) -> Result:
+    name = max(values, key=values.__getitem__)
+    return Result(what, values[name], target, detail=name)
+
+
+def _on_the_page(browser: Browser, path: Path) -> float:
+    with browser.new_page() as page:
+        page.goto(path.as_uri())
+        page.evaluate("window.MathJax?.startup?.promise")
+        sliders = page.locator(".fx input").all()
+        return max((float(s.evaluate(ON_THE_PAGE)) for s in sliders), default=0)
+
+
+def _live(browser: Browser, url: str) -> float:
+    with lab.running(browser, url) as page:
+        page.wait_for_selector(".noUi-handle")
+        page.wait_for_timeout(1000)
+        return max(float(h.evaluate(LIVE)) for h in page.locator(".noUi-handle").all())

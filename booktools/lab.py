@@ -1,0 +1,79 @@
+"""Drive the chapters in a throwaway JupyterLab, for the tests and the benchmark."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page
+
+ROOT = Path(__file__).parent.parent
+
+
+@contextmanager
+def server() -> Iterator[str]:
+    """Serve a copy of the chapters on loopback as Binder does; yield a URL template."""
+    with tempfile.TemporaryDirectory() as name:
+        folder, token = Path(name), secrets.token_hex()
+        shutil.copytree(ROOT / "chapters", folder / "book/chapters")
+        # Private folders, so that the user's own settings cannot make a test pass.
+        private = ["JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"]
+        environment = os.environ | {key: str(folder / key) for key in private}
+        command = [
+            "bash",
+            str(ROOT / "binder/start"),
+            sys.executable,
+            "-m",
+            "jupyterlab",
+        ]
+        command += ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"]
+        command += [f"--IdentityProvider.token={token}"]
+        with (folder / "log").open("w") as log:
+            process = subprocess.Popen(
+                command, cwd=folder / "book", env=environment, stderr=log
+            )
+        try:
+            address = _address(folder, process)
+            yield f"{address}lab/tree/chapters/{{}}?reset&token={token}"
+        finally:
+            process.terminate()
+            process.wait()
+
+
+def _address(folder: Path, process: subprocess.Popen[bytes]) -> str:
+    deadline = time.monotonic() + 120
+    while time.monotonic() < deadline and process.poll() is None:
+        time.sleep(0.3)
+        for path in folder.glob("JUPYTER_RUNTIME_DIR/jpserver-*.json"):
+            if text := path.read_text(encoding="utf-8"):
+                return str(json.loads(text)["url"])
+    raise RuntimeError(f"JupyterLab did not start:\n{(folder / 'log').read_text()}")
+
+
+@contextmanager
+def running(browser: Browser, url: str) -> Iterator[Page]:
+    """Open a chapter, run all its cells, and yield the page."""
+    # JupyterLab draws only the cells in view, so the window holds a whole chapter.
+    page = browser.new_page(viewport={"width": 1100, "height": 20000})
+    page.set_default_timeout(180_000)
+    try:
+        page.goto(url)
+        page.wait_for_selector(".jp-Notebook .jp-CodeCell")
+        page.get_by_text("| Idle").wait_for()
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.get_by_text("Run All Cells", exact=True).click()
+        page.wait_for_function(
+            """() => document.querySelector("[data-mime-type*='stderr']")
+                || [...document.querySelectorAll(".jp-CodeCell .jp-InputPrompt")]
+                    .every(prompt => /\\d/.test(prompt.textContent))"""
+        )
+        yield page
+    finally:
+        page.close()

@@ -1,0 +1,65 @@
+import mpmath as mp
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fraclib import grunwald_weights, hat_weights, spline_weights
+
+ALPHAS = [
+    1,
+    1 + 2**-52,
+    1 + 1e-9,
+    1.001,
+    1.2,
+    1.5,
+    1.5545556756,
+    1.8,
+    2 - 1e-9,
+    2 - 2**-52,
+    2,
+]
+INDICES = [*range(45), *np.geomspace(45, 1e6, 30).round().astype(int).tolist()]
+
+
+def difference(alpha, m, factors):
+    half = len(factors) // 2
+    return sum(
+        c * mp.mpf(max(m + half - i, 0)) ** (3 - alpha) for i, c in enumerate(factors)
+    )
+
+
+def spline(alpha, k):
+    return difference(alpha, k - 1, [1, -4, 6, -4, 1]) / mp.gamma(4 - alpha)
+
+
+TRUTH = {
+    spline_weights: spline,
+    hat_weights: lambda alpha, m: difference(alpha, m, [1, -2, 1]),
+    grunwald_weights: lambda alpha, k: (-1) ** k * mp.binomial(alpha, k),
+}
+
+
+def check(function, alpha, indices):
+    values = function(alpha, max(indices) + 1)
+    with mp.workdps(90):
+        for k in indices:
+            exact = TRUTH[function](mp.mpf(alpha), k)
+            assert abs(values[k] - exact) <= (1e-14 if k < 3 else 1e-12 * abs(exact)), k
+
+
+@pytest.mark.parametrize("function", TRUTH)
+@pytest.mark.parametrize("alpha", ALPHAS)
+def test_weights_match_mpmath_up_to_a_million(function, alpha):
+    check(function, alpha, INDICES)
+
+
+@given(st.sampled_from(list(TRUTH)), st.floats(1, 2), st.integers(0, 10**5))
+def test_weights_match_mpmath_anywhere(function, alpha, k):
+    check(function, alpha, [0, 1, 2, 3, 4, k])
+
+
+@pytest.mark.parametrize("function", TRUTH)
+@pytest.mark.parametrize("n", range(7))
+def test_short_lists_are_prefixes(function, n):
+    assert function(1.3, n).tolist() == function(1.3, 50)[:n].tolist()
