@@ -37,6 +37,7 @@ sphinx:
     html_context:
       default_mode: auto
     html_show_copyright: false
+    html_show_search_summary: false  # summaries are fetched, which fails from disk
     html_theme_options:
       navbar_persistent: []  # otherwise the search bar doubles and the sidebar button is dead
       footer_content_items: []
@@ -52,6 +53,7 @@ sphinx:
       pointsize: 11pt
       extraclassoptions: openany,oneside
       fncychap: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       makeindex: ""
       printindex: ""
       releasename: ""

@@ -62,8 +62,12 @@ class Study:
 
     Attributes
     ----------
-    cells, steps, errors : ndarray
-        One entry for each run.
+    cells : ndarray
+        The number of cells of each run.
+    steps : ndarray
+        The number of steps of each run.
+    errors : ndarray
+        The largest error of each run at its final time.
     orders : ndarray
         One entry fewer: the order in Δx, or in Δt if the cells do not change.
     """

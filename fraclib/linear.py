@@ -1,9 +1,10 @@
 """Two direct solvers for the system ``(I - step L) x = b`` of an implicit step."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.fft import irfft, rfft
-from numpy.typing import NDArray
-from scipy.linalg import lu_factor
+from scipy.linalg import lu_factor, toeplitz
 from scipy.linalg.lapack import dgetrs
 
 from . import _checks
@@ -12,6 +13,8 @@ from .matrices import MAX_DENSE_CELLS, Operator
 
 LEAF = 128  # rows of the blocks at which the recursion turns to dense LU
 FAST_FROM = 500  # cells from which the recursive solver is chosen
+
+Product = Callable[[Array], Array]
 
 
 class DenseSolver:
@@ -43,16 +46,16 @@ class RecursiveSolver:
         step: float,
         start: int,
         stop: int,
-        spectra: dict[int, NDArray[np.complex128]],
+        products: dict[int, Product],
     ) -> None:
-        # Splitting at a power of two gives fast FFTs, and one spectrum for each level.
+        # Splitting at a power of two gives fast FFTs, and one block for each depth.
         self.half = half = 1 << (stop - start - 1).bit_length() - 1
         middle = start + half
-        self.first = _split(operator, step, start, middle, spectra)
-        self.second = _split(operator, step, middle, stop, spectra)
-        if half not in spectra:
-            spectra[half] = rfft(operator.weights[1 : 2 * half + 1], 2 * half)
-        self.spectrum = spectra[half]
+        self.first = _split(operator, step, start, middle, products)
+        self.second = _split(operator, step, middle, stop, products)
+        if half not in products:
+            products[half] = _lower_block(operator.weights, half)
+        self.product = products[half]
         self.mu = step * operator.left[middle:stop]
         self.drift = step * operator.drift
 
@@ -64,10 +67,9 @@ class RecursiveSolver:
 
     def _sweep(self, b: Array) -> None:
         """Solve in place as if the entry above the diagonal blocks were zero."""
-        top, bottom, size = b[: self.half], b[self.half :], 2 * self.half
+        top, bottom = b[: self.half], b[self.half :]
         self.first.solve_in_place(top)
-        product = irfft(self.spectrum * rfft(top, size), size)
-        bottom += self.mu * product[self.half : b.size]
+        bottom += self.mu * self.product(top)[: bottom.size]
         bottom[0] += self.drift * top[-1]
         self.second.solve_in_place(bottom)
 
@@ -80,16 +82,25 @@ class RecursiveSolver:
 Solver = DenseSolver | RecursiveSolver
 
 
+def _lower_block(weights: Array, half: int) -> Product:
+    """Return the product with the lower left quarter of T, for T of ``2 half`` rows."""
+    w = np.pad(weights[1 : 2 * half + 1], (0, max(2 * half + 1 - weights.size, 0)))
+    if half <= 2 * LEAF:  # so small that a dense product beats two FFT calls
+        return toeplitz(w[half:], w[half:0:-1]).dot  # type: ignore[no-any-return]
+    spectrum = rfft(w)  # what wraps around lands in the half that is thrown away
+    return lambda top: irfft(spectrum * rfft(top, 2 * half))[half:]
+
+
 def _split(
     operator: Operator,
     step: float,
     start: int,
     stop: int,
-    spectra: dict[int, NDArray[np.complex128]],
+    products: dict[int, Product],
 ) -> Solver:
     if stop - start <= LEAF:
         return DenseSolver(operator, step, start, stop)
-    return RecursiveSolver(operator, step, start, stop, spectra)
+    return RecursiveSolver(operator, step, start, stop, products)
 
 
 def choose(solver: str, cells: int, two_sided: bool) -> str:

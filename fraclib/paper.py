@@ -21,14 +21,16 @@ from .stepping import solve
 class PaperEntry:
     """One error printed in the paper (maximum norm, t = 1), and its run.
 
+    The run is given by the attributes ``alpha``, ``tau``, ``cells`` and ``steps``.
+
     Attributes
     ----------
-    table, example : int
-        Where it stands in the paper.
+    table : int
+        The paper's table, from 1 to 6.
+    example : int
+        The paper's example, 1 or 2.
     method : str
         "spline", "grunwald" or "grunwald-extrapolated".
-    alpha, tau, cells, steps
-        The arguments of the run.
     printed_error : float
         The paper's number.
     printed_rate : float or None

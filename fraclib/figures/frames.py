@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -83,7 +83,7 @@ class Scene:
                 warnings.simplefilter("always", category)
             try:
                 result = self.function(**arguments)
-                single = isinstance(result, Curve | Readout) or result is None
+                single = not isinstance(result, Iterable)
                 items = [result] if single else list(result)
             except Exception as error:
                 error.add_note(f"The sliders stood at {arguments}.")

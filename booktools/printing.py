@@ -1,0 +1,54 @@
+"""Arrange the pages for print, so that chapters keep the numbers they have online."""
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util.texescape import escape
+
+FIRST_APPENDIX = "chapters/assignments"
+
+
+def arrange(app: Sphinx, doctree: nodes.document) -> None:
+    """Make the landing page a preface, and mark where the appendices begin."""
+    if app.builder.format != "latex":
+        return
+    if app.env.docname == app.config.root_doc:
+        _make_preface(next(doctree.findall(nodes.section)))
+    if app.env.docname == FIRST_APPENDIX:
+        doctree.insert(0, _latex(r"\appendix"))
+
+
+def keep_together(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Forbid a page break at a caption, or just after the title of a box."""
+    if app.builder.format != "latex":
+        return
+    for box in list(doctree.findall(nodes.admonition)):
+        box.parent.insert(box.parent.index(box), _latex(r"\bookroom"))
+    for output in list(doctree.findall(nodes.container)):
+        if "cell_output" not in output["classes"]:
+            continue
+        for item in list(output.children):
+            first = last = output.index(item)
+            if isinstance(item, nodes.image):  # its caption follows it
+                last += 1
+            elif isinstance(item, nodes.table):  # any caption stands before it
+                first -= isinstance(item.previous_sibling(), nodes.paragraph)
+            else:
+                continue
+            output.insert(last + 1, _latex(r"\end{bookfigure}"))
+            output.insert(first, _latex(r"\begin{bookfigure}"))
+
+
+def _make_preface(page: nodes.section) -> None:
+    # Left as sections, its headings would be numbered as the first chapters.
+    page.insert(1, _latex(r"\bookpreface"))
+    for section in [child for child in page if isinstance(child, nodes.section)]:
+        title, *body = section.children
+        heading = _latex(rf"\section*{{{escape(title.astext())}}}")
+        page.replace(section, [heading, *body])
+    for cell in page.findall(nodes.container):
+        if "tag_hide-input" in cell["classes"]:
+            del cell[0]
+
+
+def _latex(code: str) -> nodes.raw:
+    return nodes.raw("", code, format="latex")

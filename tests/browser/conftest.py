@@ -1,0 +1,36 @@
+import pytest
+from playwright.sync_api import sync_playwright
+
+from booktools.browser import launch
+
+
+# A running Playwright holds the thread's event loop, so it must end with its module.
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Open pages from disk; fail afterwards on any error or outside request."""
+    problems, pages = [], []
+
+    def open_page(path, width=1300, **options):
+        page = browser.new_page(
+            viewport={"width": width, "height": 800}, offline=True, **options
+        )
+        pages.append(page)
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("console", lambda m: m.type == "error" and problems.append(m.text))
+        page.on(
+            "request",
+            lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url),
+        )
+        page.goto((site / path).as_uri())
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert not problems

@@ -1,0 +1,57 @@
+import pytest
+from playwright.sync_api import expect
+
+from booktools import lab
+from booktools.lint import ROOT, notebooks
+
+
+@pytest.fixture(scope="module")
+def url():
+    with lab.server() as template:
+        yield template
+
+
+@pytest.mark.parametrize(
+    "path", notebooks(ROOT / "chapters"), ids=lambda path: path.stem
+)
+def test_a_chapter_opens_runs_and_redraws(browser, url, path):
+    source = path.read_text("utf-8")
+    with lab.running(browser, url.format(path.name)) as page:
+        assert page.locator("[data-mime-type*='stderr']").all_inner_texts() == []
+        explorers = page.locator(".widget-vbox:has(.fx)")
+        expect(explorers).to_have_count(source.count("\nexplore("), timeout=60_000)
+        for explorer in explorers.all():
+            view, handle = (
+                explorer.locator(".fx-panels"),
+                explorer.get_by_role("slider").first,
+            )
+            before = view.inner_html()
+            at_start = float(handle.get_attribute("aria-valuenow")) == 0
+            handle.press("ArrowRight" if at_start else "ArrowLeft")
+            page.wait_for_function(
+                "([box, old]) => box.querySelector('.fx-panels').innerHTML !== old",
+                arg=[explorer.element_handle(), before],
+            )
+
+        text = page.locator(".jp-MarkdownCell .myst")
+        assert text.locator(".katex-display").count() == source.count("\n$$") // 2
+        assert (
+            text.locator(".katex-error, [title*='KaTeX'], .text-red-500").count() == 0
+        )
+        assert text.locator("details:not([open])").count() == source.count("} Solution")
+        prose = text.evaluate_all(
+            """cells => cells.map(cell => {
+                const copy = cell.cloneNode(true);
+                copy.querySelectorAll(".katex, pre, code").forEach(e => e.remove());
+                return copy.textContent;
+            }).join()"""
+        )
+        marks = "$", "\\", ":::", "{eq}", "??", "Unknown"
+        assert not [mark for mark in marks if mark in prose]
+
+
+def test_binder_installs_the_same_pins():
+    (line,) = (ROOT / "binder/requirements.txt").read_text().splitlines()
+    assert (ROOT / "binder" / line.removeprefix("-r ")).samefile(
+        ROOT / "requirements.txt"
+    )

@@ -1,0 +1,63 @@
+import pytest
+from playwright.sync_api import expect
+
+from booktools.lint import ROOT
+
+PAGES = sorted(f"chapters/{path.stem}.html" for path in ROOT.glob("chapters/*.md"))
+PROSE = """() => {
+    const copy = document.querySelector("article").cloneNode(true);
+    const skipped = "mjx-container, pre, code, script, style";
+    copy.querySelectorAll(skipped).forEach(e => e.remove());
+    return copy.textContent;
+}"""
+
+
+@pytest.mark.parametrize("width", [375, 1300])
+@pytest.mark.parametrize("path", PAGES)
+def test_formulas_render_and_nothing_scrolls_sideways(visit, path, width):
+    page = visit(path, width)
+    page.evaluate("window.MathJax?.startup?.promise")
+    for title in page.locator(".solution > .admonition-title").all():
+        title.dispatch_event("click")
+    assert page.locator(".solution.toggle-hidden, mjx-merror").count() == 0
+    assert page.locator(".math:not(:has(mjx-container))").count() == 0
+    prose = page.evaluate(PROSE)
+    assert not [mark for mark in ("$", "\\", ":::", "{eq}") if mark in prose]
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    # The article hides what overflows, so look inside it too.
+    assert page.locator("article").evaluate("e => e.scrollWidth - e.clientWidth") <= 1
+
+
+def test_a_solution_folds_with_its_output(visit):
+    solution = visit(PAGES[0]).locator(".solution:has(table)").first
+    expect(solution.locator("table")).to_be_hidden()
+    solution.locator(".admonition-title").click()
+    expect(solution.locator("table")).to_be_visible()
+
+
+def test_search(visit):
+    page = visit("chapters/index.html")
+    page.locator(".search-button-field:visible").click()
+    page.keyboard.type("Gerschgorin")
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results a[href*='06-stability']").first).to_be_visible(
+        timeout=30_000
+    )
+
+
+def test_the_sidebar_opens_on_a_phone(visit):
+    page = visit("chapters/index.html", 375)
+    page.locator(".primary-toggle:visible").click()
+    page.get_by_role("dialog").get_by_role("link", name="Accuracy").first.click()
+    expect(page.locator("h1:visible")).to_contain_text("Accuracy")
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_figures_take_their_ink_from_the_theme(visit, scheme):
+    page = visit("chapters/index.html", color_scheme=scheme)
+    ink = page.locator(".fx [id*='text_'] use").first.evaluate(
+        "e => getComputedStyle(e).fill"
+    )
+    assert (int(ink[4:].split(",")[0]) > 128) == (scheme == "dark")
+    card = page.locator(".text_html:has(.fx)")
+    expect(card).to_have_css("background-color", "rgba(0, 0, 0, 0)")
