@@ -31,15 +31,25 @@ def warn_if_unstable(tau: float, method: str) -> None:
 
 
 def warn_if_coarse(operator: Operator, alpha: float) -> None:
-    """Warn when the cell Péclet number ``|v| Δx^(α-1) / d`` exceeds ``2 w_0``.
+    """Warn when drift makes the weight of the downstream neighbour negative.
 
-    Past that, drift outweighs diffusion between neighbouring nodes.
+    That happens when the cell Péclet number ``|v| Δx^(α-1) / d`` passes ``2 w_0``, if
+    long jumps go downstream, or ``2 w_2``, if they go upstream. For small α the latter
+    is negative whatever the grid, so the limit is never taken below 1/2.
     """
-    limit = 2 * float(operator.weights[0] or 1)  # the unshifted formula has w_0 = 0
-    diffusion = float(np.min(operator.left + operator.right))
-    if 2 * abs(operator.drift) <= limit * diffusion:
+    if not operator.drift:
         return
-    peclet = 2 * abs(operator.drift) / diffusion if diffusion else math.inf
+    w0, _, w2 = np.append(operator.weights, 0)[:3]
+    total = operator.left + operator.right
+    if total.min() == 0:
+        peclet, limit = math.inf, 2 * w0 or 0.5
+    else:
+        downstream = (operator.left if operator.drift > 0 else operator.right) / total
+        limits = np.maximum(2 * (downstream * w0 + (1 - downstream) * w2), 0.5)
+        worst = np.argmin(limits * total)
+        peclet, limit = 2 * abs(operator.drift) / total[worst], limits[worst]
+    if peclet <= limit:
+        return
     digits = math.log10(operator.weights.size) + math.log10(peclet / limit) / (
         alpha - 1
     )

@@ -36,7 +36,7 @@ def test_a_chapter_opens_runs_and_redraws(browser, url, path):
         text = page.locator(".jp-MarkdownCell .myst")
         assert text.locator(".katex-display").count() == source.count("\n$$") // 2
         assert (
-            text.locator(".katex-error, [title*='KaTeX'], .text-red-500").count() == 0
+            text.locator(".katex-error, .text-yellow-600, .text-red-500").count() == 0
         )
         assert text.locator("details:not([open])").count() == source.count("} Solution")
         prose = text.evaluate_all(

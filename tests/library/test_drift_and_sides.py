@@ -144,6 +144,36 @@ def test_the_coarse_grid_warning_names_a_grid_that_ends_the_wiggles():
         fl.solve(problem, cells - 1, 1)
 
 
+@pytest.mark.parametrize(
+    ("velocity", "left", "right"), [(-1, 0.1, 0), (1, 0, 0.1), (1, 0.05, 0.05)]
+)
+def test_jumps_upstream_bring_wiggles_and_the_warning_sooner(velocity, left, right):
+    base = fl.Problem(
+        alpha=1.5, domain=(0, 1), initial=0, source=1, diffusivity=0.1, velocity=1
+    )
+
+    def turns(problem):
+        u = fl.solve(problem, 60, 20, 20, tau=1).u[-1]
+        return np.count_nonzero(np.diff(np.sign(np.diff(u))))
+
+    assert turns(base) == 1
+    with pytest.warns(fl.CoarseGridWarning):
+        assert (
+            turns(
+                replace(
+                    base, velocity=velocity, diffusivity=left, right_diffusivity=right
+                )
+            )
+            > 1
+        )
+
+
+def test_drift_where_the_diffusivity_vanishes_warns():
+    problem = fl.Problem(alpha=1.5, domain=(0, 1), initial=0, diffusivity=0, velocity=1)
+    with pytest.warns(fl.CoarseGridWarning, match="No practical grid"):
+        fl.solve(problem, 2, 1)
+
+
 @pytest.mark.parametrize("boundary", [1, lambda t: max(t - 0.5, 0)])
 def test_two_sides_refuse_a_boundary_value(boundary):
     problem = fl.Problem(
