@@ -29,6 +29,8 @@ ON_THE_PAGE = f"""async slider => {{
     return worst;
 }}"""
 LIVE = f"""async handle => {{
+    handle.scrollIntoView({{block: "center", behavior: "instant"}});
+    await new Promise(done => setTimeout(done, 1000));
     const view = handle.closest(".widget-vbox").querySelector(".widget-html-content");
     const at = () => Number(handle.getAttribute("aria-valuenow"));
     const last = Number(handle.getAttribute("aria-valuemax"));
@@ -88,4 +90,5 @@ def _live(browser: Browser, url: str) -> float:
     with lab.running(browser, url) as page:
         page.wait_for_selector(".noUi-handle")
         page.wait_for_timeout(1000)
+        page.set_viewport_size({"width": 1300, "height": 900})  # a reader's window
         return max(float(h.evaluate(LIVE)) for h in page.locator(".noUi-handle").all())

@@ -14,7 +14,9 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page
 
-ROOT = Path(__file__).parent.parent
+from .lint import ROOT, notebooks
+
+FINISHED = "All cells have run."
 
 
 @contextmanager
@@ -23,6 +25,11 @@ def server() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as name:
         folder, token = Path(name), secrets.token_hex()
         shutil.copytree(ROOT / "chapters", folder / "book/chapters")
+        for path in notebooks(folder / "book/chapters"):
+            with path.open("a", encoding="utf-8") as chapter:
+                chapter.write(
+                    f"\n```{{code-cell}} ipython3\nprint({FINISHED!r})\n```\n"
+                )
         # Private folders, so that the user's own settings cannot make a test pass.
         private = ["JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"]
         environment = os.environ | {key: str(folder / key) for key in private}
@@ -69,11 +76,8 @@ def running(browser: Browser, url: str) -> Iterator[Page]:
         page.get_by_text("| Idle").wait_for()
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.get_by_text("Run All Cells", exact=True).click()
-        page.wait_for_function(
-            """() => document.querySelector("[data-mime-type*='stderr']")
-                || [...document.querySelectorAll(".jp-CodeCell .jp-InputPrompt")]
-                    .every(prompt => /\\d/.test(prompt.textContent))"""
-        )
+        finished = page.locator(".jp-OutputArea", has_text=FINISHED)
+        finished.or_(page.locator("[data-mime-type*='stderr']")).first.wait_for()
         yield page
     finally:
         page.close()

@@ -5,7 +5,8 @@
   const { pool, frames } = JSON.parse(all("script[type='application/json']")[0].text);
   const sliders = all("input");
   const curves = all(".fx-curve");
-  const texts = all(".fx-readouts span, .fx-note");
+  const texts = all(".fx-readouts span");
+  const [note] = all(".fx-note");
   let stop = () => {};
 
   function draw() {
@@ -19,6 +20,9 @@
     const frame = frames[index].map((i) => pool[i]);
     curves.forEach((curve, i) => curve.setAttribute("d", frame[i]));
     texts.forEach((text, i) => (text.textContent = frame[curves.length + i]));
+    // A warning that ends keeps its place, so that the page below does not jump.
+    if (frame.at(-1)) note.textContent = frame.at(-1);
+    note.style.visibility = frame.at(-1) ? "visible" : "hidden";
   }
 
   function play(button) {

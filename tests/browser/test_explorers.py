@@ -81,6 +81,13 @@ def test_drawn_values_are_the_librarys_on_a_log_axis(visit):
     assert log_u == pytest.approx(np.log10(free_space_solution(x, 1, 1.8)), abs=0.03)
 
 
+def test_a_warning_shows_only_on_its_frames(visit):
+    figure = explorers(visit("chapters/06-stability.html")).first
+    expect(figure.get_by_text("StabilityWarning: tau = 0.47")).to_be_visible()
+    figure.get_by_role("slider").press("End")
+    expect(figure.locator(".fx-note")).to_be_hidden()
+
+
 def test_touch(visit):
     figure = explorers(visit("chapters/index.html", 375, has_touch=True))
     before = drawing(figure)
