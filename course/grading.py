@@ -128,7 +128,7 @@ def _run(old: Record, choice: _Choice, checks: str, timeout: int) -> Record:
 def _progress(record: Record, assignment: Assignment) -> str:
     automatic = {n: p.points for n, p in assignment.parts.items() if not p.manual}
     earned = sum(record.scores.get(name) or 0 for name in automatic)
-    outcome = f"{earned:g} of {sum(automatic.values()):g} automatic points."
+    outcome = f"the checks give {earned:g} of {sum(automatic.values()):g} points."
     outcome = outcome if record.notebook else "not graded."
     return " ".join([f"{record.student}:", outcome, *record.file_notes, *record.notes])
 
