@@ -1,5 +1,6 @@
 """The build's time, the pages' weight, and how fast the explorers redraw."""
 
+import statistics
 import subprocess
 import time
 from collections.abc import Iterator
@@ -13,20 +14,20 @@ from booktools.lint import ROOT, notebooks
 
 from .measure import Result
 
-# Each script returns the slowest move, in milliseconds, up to the next painted frame.
+# Each script returns the time of each move, in ms, up to the next painted frame.
 PAINT = "await new Promise(done => requestAnimationFrame(() => setTimeout(done)));"
 ON_THE_PAGE = f"""async slider => {{
     slider.scrollIntoView({{behavior: "instant"}});
     await new Promise(done => setTimeout(done, 200));
-    let worst = 0;
+    const times = [];
     for (let value = 0; value <= slider.max; value++) {{
         const start = performance.now();
         slider.value = value;
         slider.dispatchEvent(new Event("input"));
         {PAINT}
-        worst = Math.max(worst, performance.now() - start);
+        times.push(performance.now() - start);
     }}
-    return worst;
+    return times;
 }}"""
 LIVE = f"""async handle => {{
     handle.scrollIntoView({{block: "center", behavior: "instant"}});
@@ -34,7 +35,7 @@ LIVE = f"""async handle => {{
     const view = handle.closest(".widget-vbox").querySelector(".widget-html-content");
     const at = () => Number(handle.getAttribute("aria-valuenow"));
     const last = Number(handle.getAttribute("aria-valuemax"));
-    let worst = 0;
+    const times = [];
     for (const [key, end] of [["ArrowRight", last], ["ArrowLeft", 0]]) {{
         while (at() !== end) {{
             const changed = new Promise((done, fail) => {{
@@ -45,10 +46,10 @@ LIVE = f"""async handle => {{
             handle.dispatchEvent(new KeyboardEvent("keydown", {{key}}));
             await changed;
             {PAINT}
-            worst = Math.max(worst, performance.now() - start);
+            times.push(performance.now() - start);
         }}
     }}
-    return worst;
+    return times;
 }}"""
 
 
@@ -58,8 +59,9 @@ def rows() -> Iterator[object]:
     subprocess.run(["make", "book"], cwd=ROOT, check=True, capture_output=True)
     yield Result("`make book`, once set up, s", time.perf_counter() - start, 180)
     pages = sorted((ROOT / "_build/html/chapters").glob("*.html"))
-    yield _worst(
-        "Largest page, MB", {p.stem: p.stat().st_size / 1e6 for p in pages}, 1.5
+    largest = max(pages, key=lambda path: path.stat().st_size)
+    yield Result(
+        "Largest page, MB", largest.stat().st_size / 1e6, 1.5, detail=largest.stem
     )
     with sync_playwright() as playwright:
         browser = launch(playwright)
@@ -73,22 +75,26 @@ def rows() -> Iterator[object]:
         yield _worst("Slowest slider move in JupyterLab, ms", times, 300)
 
 
-def _worst(what: str, values: dict[str, float], target: float) -> Result:
-    name = max(values, key=values.__getitem__)
-    return Result(what, values[name], target, detail=name)
+def _worst(what: str, times: dict[str, list[float]], target: float) -> Result:
+    moves = [(ms, name) for name, values in times.items() for ms in values]
+    slowest, name = max(moves)
+    median = statistics.median(ms for ms, _ in moves)
+    detail = f"{name}; the median of {len(moves)} moves is {median:.0f}"
+    return Result(what, slowest, target, detail=detail)
 
 
-def _on_the_page(browser: Browser, path: Path) -> float:
+def _on_the_page(browser: Browser, path: Path) -> list[float]:
     with browser.new_page() as page:
         page.goto(path.as_uri())
         page.evaluate("window.MathJax?.startup?.promise")
         sliders = page.locator(".fx input").all()
-        return max((float(s.evaluate(ON_THE_PAGE)) for s in sliders), default=0)
+        return [ms for slider in sliders for ms in slider.evaluate(ON_THE_PAGE)]
 
 
-def _live(browser: Browser, url: str) -> float:
+def _live(browser: Browser, url: str) -> list[float]:
     with lab.running(browser, url) as page:
         page.wait_for_selector(".noUi-handle")
         page.wait_for_timeout(1000)
         page.set_viewport_size({"width": 1300, "height": 900})  # a reader's window
-        return max(float(h.evaluate(LIVE)) for h in page.locator(".noUi-handle").all())
+        handles = page.locator(".noUi-handle").all()
+        return [ms for handle in handles for ms in handle.evaluate(LIVE)]

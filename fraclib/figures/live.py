@@ -7,13 +7,13 @@ from typing import Any
 import ipywidgets as widgets
 
 from .frames import Scene
-from .page import Picture
+from .page import Picture, style_sheet
 
 
 def live(scene: Scene) -> Any:
     """Return a box with the sliders, the buttons and the figure."""
     picture = Picture(scene)
-    view = widgets.HTML(picture.html(scene.first))
+    view = widgets.HTML(picture.html(scene.first, styled=False))
     sliders, players = [], []
     for slider in scene.sliders.values():
         control = widgets.SelectionSlider(
@@ -34,7 +34,8 @@ def live(scene: Scene) -> Any:
 
     def redraw(_change: Any) -> None:
         try:
-            view.value = picture.html(scene.frame([slider.index for slider in sliders]))
+            frame = scene.frame([slider.index for slider in sliders])
+            view.value = picture.html(frame, styled=False)
         except Exception:  # raised from a callback, it would go to a log nobody reads
             view.value = f'<pre role="alert">{escape(traceback.format_exc())}</pre>'
 
@@ -48,4 +49,6 @@ def live(scene: Scene) -> Any:
         control.observe(redraw, "index")
     buttons = [*players, widgets.Button(description="Reset")]
     buttons[-1].on_click(reset)
-    return widgets.VBox([*sliders, widgets.HBox(buttons), view])
+    # A style sheet replaced at each move would make the browser restyle the page.
+    sheet = widgets.HTML(style_sheet(), layout={"display": "none"})
+    return widgets.VBox([*sliders, widgets.HBox(buttons), view, sheet])

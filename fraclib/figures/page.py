@@ -38,19 +38,26 @@ class Picture:
             for i, panel in enumerate(self.panels)
         ]
 
-    def html(self, frame: Frame, controls: str = "", script: str = "") -> str:
-        """Return one frame as a complete figure element."""
+    def html(
+        self, frame: Frame, controls: str = "", script: str = "", styled: bool = True
+    ) -> str:
+        """Return one frame as a figure element, with its style sheet if ``styled``."""
         pairs = zip(self.panels, self.paths(frame), strict=True)
         panels = "".join(panel.markup(paths) for panel, paths in pairs)
         readouts = "".join(f"<span>{escape(text)}</span> " for text in frame.readouts)
         return (
             f'<figure class="fx tex2jax_ignore mathjax_ignore">'
-            f"<style>{_asset('figure.css')}</style>{controls}"
+            f"{style_sheet() if styled else ''}{controls}"
             f'<div class="fx-readouts" aria-live="polite">{readouts}</div>'
             f'<div class="fx-panels">{panels}</div>'
             f"<figcaption>{escape(self.scene.caption)}</figcaption>"
             f'<div class="fx-note">{escape(frame.note)}</div>{script}</figure>'
         )
+
+
+def style_sheet() -> str:
+    """Return the style element that every figure needs."""
+    return f"<style>{_asset('figure.css')}</style>"
 
 
 def precomputed(scene: Scene) -> str:

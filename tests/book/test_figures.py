@@ -23,7 +23,7 @@ def line(slope):
 
 
 def controls(box):
-    slider, buttons, view = box.children
+    slider, buttons, view, _ = box.children
     return slider, buttons.children, view
 
 
@@ -39,6 +39,14 @@ def test_live_explorers_redraw_reset_and_share_nothing(shown):
     assert other.value == untouched
     reset.click()
     assert view.value == before
+
+
+def test_a_move_leaves_the_style_sheet_alone(shown):
+    explore(line, slope=Slider("s", [1, 2, 4]))
+    slider, _, view, sheet = shown[0].children
+    slider.index = 2
+    assert "<style" not in view.value
+    assert ".fx-panel" in sheet.value
 
 
 def test_an_exception_is_shown_and_the_explorer_recovers(shown):
