@@ -37,9 +37,9 @@ def image(scene: Scene) -> bytes:
 
 
 def caption(scene: Scene) -> str:
-    """Return the caption as Markdown, with the sliders' values and the read-outs."""
+    """Return the caption as Markdown, with the settings, read-outs and any warning."""
     settings = [f"{s.label} = {s.texts[s.start]}" for s in scene.sliders.values()]
     shown = f"Shown for {', '.join(settings)}." if settings else ""
     readouts = f"({'; '.join(scene.first.readouts)})" if scene.first.readouts else ""
-    text = " ".join(filter(None, [scene.caption, shown, readouts]))
+    text = " ".join(filter(None, [scene.caption, shown, readouts, scene.first.note]))
     return "**Figure.** " + re.sub(r"([\\`*_{}\[\]<>$&#|])", r"\\\1", text)

@@ -78,6 +78,15 @@ def test_a_stability_warning_stands_under_the_figure(shown):
     assert "StabilityWarning" in view.value
 
 
+def test_a_warning_is_printed_with_the_caption(shown, monkeypatch):
+    def run(tau):
+        return Curve(range(5), solve(example2(1.5), 4, 4, tau=tau).u[-1])
+
+    monkeypatch.setenv("FRACLIB_TARGET", "print")
+    explore(run, tau=Slider("τ", [0.4, 0.5]))
+    assert "StabilityWarning" in shown[-1]["text/markdown"]
+
+
 def test_too_much_to_precompute_is_refused_but_runs_live(shown, monkeypatch):
     def noise(a, b):
         return Curve(range(2000), np.random.default_rng([a, b]).random(2000))
