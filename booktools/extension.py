@@ -7,7 +7,7 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from . import downloads, offline, printing, repository, solutions
+from . import downloads, offline, printing, punctuation, repository, solutions
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -18,6 +18,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", solutions.fold_code_into_solutions)
     app.connect("doctree-read", printing.arrange)
     app.connect("doctree-resolved", printing.keep_together)
+    app.connect("doctree-resolved", printing.close_up_rows)
+    app.connect("doctree-resolved", punctuation.bind_to_formulas)
     app.connect("html-page-context", offline.drop_thebe)
     app.connect("html-page-context", downloads.offer_notebook)
     app.connect("html-page-context", downloads.offer_book_files, priority=600)

@@ -38,6 +38,15 @@ def keep_together(app: Sphinx, doctree: nodes.document, docname: str) -> None:
             output.insert(first, _latex(r"\begin{bookfigure}"))
 
 
+def close_up_rows(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Drop the paragraph of an empty table cell, which would print as a second line."""
+    if app.builder.format != "latex":
+        return
+    for entry in doctree.findall(nodes.entry):
+        if not entry.astext():
+            entry.clear()
+
+
 def _make_preface(page: nodes.section) -> None:
     # Left as sections, its headings would be numbered as the first chapters.
     page.insert(1, _latex(r"\bookpreface"))

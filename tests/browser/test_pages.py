@@ -10,6 +10,11 @@ PROSE = """() => {
     copy.querySelectorAll(skipped).forEach(e => e.remove());
     return copy.textContent;
 }"""
+# A displayed formula can scroll in its box, but an inline one is simply cut off.
+CUT_FORMULAS = """() => [...document.querySelectorAll("span.math")]
+    .filter(e => e.querySelector("mjx-math, svg").getBoundingClientRect().width
+        > e.getBoundingClientRect().width + 2)
+    .map(e => e.textContent)"""
 
 
 @pytest.mark.parametrize("width", [375, 1300])
@@ -26,6 +31,7 @@ def test_formulas_render_and_nothing_scrolls_sideways(visit, path, width):
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     # The article hides what overflows, so look inside it too.
     assert page.locator("article").evaluate("e => e.scrollWidth - e.clientWidth") <= 1
+    assert page.evaluate(CUT_FORMULAS) == []
 
 
 def test_a_solution_folds_with_its_output(visit):
