@@ -15,12 +15,13 @@ def live(scene: Scene) -> Any:
     picture = Picture(scene)
     view = widgets.HTML(picture.html(scene.first, styled=False))
     sliders, players = [], []
+    label_width = 3 + max(len(slider.label) for slider in scene.sliders.values())
     for slider in scene.sliders.values():
         control = widgets.SelectionSlider(
             options=[(text, i) for i, text in enumerate(slider.texts)],
             value=slider.start,
             description=slider.label,
-            style={"description_width": "7em"},
+            style={"description_width": f"{label_width}ch"},
             layout={"width": "min(95%, 34em)"},
         )
         sliders.append(control)
