@@ -18,7 +18,7 @@ from .measure import Result
 PAINT = "await new Promise(done => requestAnimationFrame(() => setTimeout(done)));"
 ON_THE_PAGE = f"""async slider => {{
     slider.scrollIntoView({{behavior: "instant"}});
-    await new Promise(done => setTimeout(done, 200));
+    await new Promise(done => setTimeout(done, 1000));
     const times = [];
     for (let value = 0; value <= slider.max; value++) {{
         const start = performance.now();
