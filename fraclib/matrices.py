@@ -1,9 +1,12 @@
 """The matrix of the equation's right-hand side, stored in O(N) numbers."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import matmul_toeplitz, toeplitz
+from numpy.typing import NDArray
+from scipy.fft import irfft, next_fast_len, rfft
+from scipy.linalg import toeplitz
 
 from . import _checks
 from ._checks import Array
@@ -21,7 +24,7 @@ def stencil_matrix(alpha: float, cells: int, method: str = "spline") -> Array:
         Order of the derivative, from 1 to 2.
     cells : int
         Number of cells, from 2 to 8,192. The matrix has ``cells - 1`` rows.
-    method : {"spline", "grunwald", "unshifted"}
+    method : {"spline", "grunwald", "unshifted", "wsgd"}
         Whose weights to use.
 
     Examples
@@ -81,13 +84,23 @@ class Operator:
         return np.asarray(matrix)
 
     def apply(self, u: Array) -> Array:
-        """Return ``L u``, by FFT."""
-        column, row = _column_and_row(self.weights)
-        result = self.left * matmul_toeplitz((column, row), u)
-        if self.two_sided:
-            result += self.right * matmul_toeplitz((row, column), u)
-        result[:-1] -= self.drift * u[1:]
-        result[1:] += self.drift * u[:-1]
+        """Return ``L u`` by FFT, for a vector or for each column of a matrix."""
+        u = np.asarray(u, dtype=float).T
+        result = self.left * self._convolve(u)
+        if self.two_sided:  # Tᵀ is T seen in a mirror
+            result += self.right * self._convolve(u[..., ::-1])[..., ::-1]
+        result[..., :-1] -= self.drift * u[..., 1:]
+        result[..., 1:] += self.drift * u[..., :-1]
         if self.diagonal is not None:
             result += self.diagonal * u
-        return np.asarray(result)
+        return result.T
+
+    @cached_property
+    def _spectrum(self) -> NDArray[np.complex128]:
+        length = 2 * next_fast_len(self.weights.size, real=True)
+        return np.asarray(rfft(self.weights, length))
+
+    def _convolve(self, u: Array) -> Array:
+        """Return the product of T with each row of ``u``."""
+        sums = irfft(self._spectrum * rfft(u, 2 * self._spectrum.size - 2))
+        return np.asarray(sums[..., 1 : u.shape[-1] + 1])

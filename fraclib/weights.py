@@ -8,6 +8,7 @@ from ._checks import Array
 
 MAX_WEIGHTS = 20_000_000
 METHODS = ("spline", "grunwald", "unshifted")
+STENCILS = (*METHODS, "wsgd")
 
 
 def spline_weights(alpha: float, n: int) -> Array:
@@ -77,10 +78,36 @@ def grunwald_weights(alpha: float, n: int) -> Array:
     return binomial_series(*_checked(alpha, n))
 
 
+def wsgd_weights(alpha: float, n: int) -> Array:
+    """Return the weights of the weighted and shifted Grünwald difference (WSGD).
+
+    This is the second-order formula of Tian, Zhou and Deng (2015): α/2 of the shifted
+    Grünwald formula and 1 - α/2 of the unshifted one, whose first-order errors cancel.
+    ``w[k] = (α/2) g_k + (1 - α/2) g_{k-1}`` multiplies ``u[j+1-k]``.
+
+    Parameters
+    ----------
+    alpha : float
+        Order of the derivative, from 1 to 2.
+    n : int
+        Number of weights, at most 20,000,000.
+
+    Examples
+    --------
+    >>> wsgd_weights(1.5, 4).round(4)
+    array([ 0.75  , -0.875 , -0.0938,  0.1406])
+    """
+    alpha, n = _checked(alpha, n)
+    g = binomial_series(alpha, n)
+    return np.asarray(alpha / 2 * g + (1 - alpha / 2) * np.append(0.0, g)[:n])
+
+
 def stencil(alpha: float, n: int, method: str) -> Array:
     """Return the weights of ``u[j+1], u[j], u[j-1], ...`` for a method by name."""
-    if _checks.choice("method", method, METHODS) == "spline":
+    if _checks.choice("method", method, STENCILS) == "spline":
         return spline_weights(alpha, n)
+    if method == "wsgd":
+        return wsgd_weights(alpha, n)
     weights = grunwald_weights(alpha, n)
     return weights if method == "grunwald" else np.append(0.0, weights[:-1])
 

@@ -187,11 +187,6 @@ def test_two_sides_refuse_a_boundary_value(boundary):
         fl.solve(problem, 10, 10)
 
 
-def test_two_sides_refuse_the_fast_solver():
-    with pytest.raises(ValueError, match=r"solver.*right_diffusivity"):
-        fl.solve(manufactured(1.5, 0, np.exp, np.exp), 10, 10, solver="fast")
-
-
 def test_an_unstable_combination_is_stopped():
     problem = fl.Problem(
         alpha=1.02,

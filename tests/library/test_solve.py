@@ -68,9 +68,9 @@ def test_the_damped_start_cures_ringing():
 
 
 def test_the_matrix_is_factored_once(monkeypatch):
-    calls, original = [], linear.lu_factor
+    calls, original = [], linear.HessenbergSolver
     monkeypatch.setattr(
-        linear, "lu_factor", lambda *a, **k: calls.append(1) or original(*a, **k)
+        linear, "HessenbergSolver", lambda *a, **k: calls.append(1) or original(*a, **k)
     )
     fl.solve(BASE, 50, 20, startup_steps=2)
     assert len(calls) == 1

@@ -4,7 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import fraclib as fl
 from fraclib import grunwald_weights, hat_weights, spline_weights
+from fraclib.weights import wsgd_weights
 
 ALPHAS = [
     1,
@@ -63,3 +65,26 @@ def test_weights_match_mpmath_anywhere(function, alpha, k):
 @pytest.mark.parametrize("n", range(7))
 def test_short_lists_are_prefixes(function, n):
     assert function(1.3, n).tolist() == function(1.3, 50)[:n].tolist()
+
+
+@pytest.mark.parametrize("alpha", ALPHAS)
+def test_wsgd_weights_match_mpmath(alpha):
+    values = wsgd_weights(alpha, max(INDICES) + 1)
+    with mp.workdps(90):
+        a, g = mp.mpf(alpha), TRUTH[grunwald_weights]
+        for k in INDICES:
+            exact = a / 2 * g(a, k) + (1 - a / 2) * g(a, k - 1)
+            assert abs(values[k] - exact) <= (1e-14 if k < 3 else 1e-12 * abs(exact)), k
+    for n in range(4):
+        assert wsgd_weights(alpha, n).tolist() == values[:n].tolist()
+
+
+@pytest.mark.parametrize("alpha", [1.1, 1.5, 1.9])
+def test_wsgd_is_second_order_and_dissipative(alpha):
+    problem = fl.example2(alpha)
+    coarse, fine = (
+        fl.max_error(problem, fl.solve(problem, n, n, method="wsgd")) for n in (80, 160)
+    )
+    assert np.log2(coarse / fine) == pytest.approx(2, abs=0.05)
+    T = fl.stencil_matrix(alpha, 200, "wsgd")
+    assert np.linalg.eigvalsh(T + T.T).max() < 0

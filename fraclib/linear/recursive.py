@@ -1,36 +1,21 @@
-"""Two direct solvers for the system ``(I - step L) x = b`` of an implicit step."""
+"""A solver for one-sided operators that approximates nothing: halves and the FFT.
+
+It is slower than the nested solver, and stands in on large grids where that one fails.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 from numpy.fft import irfft, rfft
-from scipy.linalg import lu_factor, toeplitz
-from scipy.linalg.lapack import dgetrs
+from scipy.linalg import toeplitz
 
-from . import _checks
-from ._checks import Array
-from .matrices import MAX_DENSE_CELLS, Operator
+from .._checks import Array
+from ..matrices import Operator
+from .dense import DenseSolver
 
 LEAF = 128  # rows of the blocks at which the recursion turns to dense LU
-FAST_FROM = 500  # cells from which the recursive solver is chosen
 
 Product = Callable[[Array], Array]
-
-
-class DenseSolver:
-    """LU factors of rows and columns ``start:stop`` of ``I - step L``."""
-
-    def __init__(self, operator: Operator, step: float, start: int, stop: int) -> None:
-        matrix = operator.block(start, stop)
-        matrix *= -step
-        matrix[np.diag_indices_from(matrix)] += 1
-        # LAPACK wants columns in memory order, so it gets the transpose without a copy.
-        self.lu, self.pivots = lu_factor(matrix.T, overwrite_a=True, check_finite=False)
-
-    def solve_in_place(self, b: Array) -> None:
-        """Overwrite ``b`` with the solution, in O(N²) operations."""
-        # lu_solve calls the same routine, after checks that cost more than a leaf does.
-        b[:] = dgetrs(self.lu, self.pivots, b, trans=1)[0]
 
 
 class RecursiveSolver:
@@ -51,8 +36,8 @@ class RecursiveSolver:
         # Splitting at a power of two gives fast FFTs, and one block for each depth.
         self.half = half = 1 << (stop - start - 1).bit_length() - 1
         middle = start + half
-        self.first = _split(operator, step, start, middle, products)
-        self.second = _split(operator, step, middle, stop, products)
+        self.first = split(operator, step, start, middle, products)
+        self.second = split(operator, step, middle, stop, products)
         if half not in products:
             products[half] = _lower_block(operator.weights, half)
         self.product = products[half]
@@ -75,11 +60,9 @@ class RecursiveSolver:
 
     def solve_in_place(self, b: Array) -> None:
         """Overwrite ``b`` with the solution, in O(N log² N) operations."""
-        self._sweep(b)
-        b -= b[self.half] * self.correction
-
-
-Solver = DenseSolver | RecursiveSolver
+        for column in b.T if b.ndim == 2 else [b]:
+            self._sweep(column)
+            column -= column[self.half] * self.correction
 
 
 def _lower_block(weights: Array, half: int) -> Product:
@@ -91,39 +74,14 @@ def _lower_block(weights: Array, half: int) -> Product:
     return lambda top: irfft(spectrum * rfft(top, 2 * half))[half:]
 
 
-def _split(
+def split(
     operator: Operator,
     step: float,
     start: int,
     stop: int,
     products: dict[int, Product],
-) -> Solver:
+) -> DenseSolver | RecursiveSolver:
+    """Return a solver for rows and columns ``start:stop`` of a one-sided matrix."""
     if stop - start <= LEAF:
         return DenseSolver(operator, step, start, stop)
     return RecursiveSolver(operator, step, start, stop, products)
-
-
-def choose(solver: str, cells: int, two_sided: bool) -> str:
-    """Return "dense" or "fast", or refuse a request that neither can meet."""
-    _checks.choice("solver", solver, ("auto", "dense", "fast"))
-    if two_sided and solver == "fast":
-        raise ValueError(
-            'solver="fast" does not cover a right_diffusivity: pass solver="auto".'
-        )
-    if solver == "auto":
-        solver = "dense" if two_sided or cells < FAST_FROM else "fast"
-    if solver == "dense" and cells > MAX_DENSE_CELLS:
-        cause = "a right_diffusivity" if two_sided else 'solver="dense"'
-        raise ValueError(
-            f"cells is {cells:,}, but {cause} needs a dense matrix: "
-            f"pass at most {MAX_DENSE_CELLS:,}."
-        )
-    return solver
-
-
-def factor(operator: Operator, step: float, solver: str = "auto") -> Solver:
-    """Prepare to solve with ``I - step L`` many times."""
-    rows = operator.left.size
-    if choose(solver, rows + 1, operator.two_sided) == "fast":
-        return _split(operator, step, 0, rows, {})
-    return DenseSolver(operator, step, 0, rows)
