@@ -121,8 +121,8 @@ def solve_extrapolated(
     """Solve with Δx and Δx/2, and cancel the leading error in space (Richardson).
 
     The result, on the coarser grid, is ``2 fine - coarse`` for Grünwald's formula and
-    ``(4 fine - coarse) / 3`` for the spline. Both runs use the same time step. The
-    arguments are those of `solve`; the problem's data cannot be lists of node values.
+    ``(4 fine - coarse) / 3`` for the spline and WSGD. Both runs use the same time step.
+    The arguments are those of `solve`; the data cannot be lists of node values.
 
     Examples
     --------
@@ -134,7 +134,7 @@ def solve_extrapolated(
     cells = _checks.count("cells", cells, 2, MAX_CELLS // 2)
     fine = solve(problem, 2 * cells, steps, method=method, **options)
     coarse = solve(problem, cells, steps, method=method, **options)
-    gain = 4 if method == "spline" else 2
+    gain = 4 if method in ("spline", "wsgd") else 2
     return Solution(coarse.x, coarse.t, (gain * fine.u[:, ::2] - coarse.u) / (gain - 1))
 
 

@@ -88,3 +88,12 @@ def test_wsgd_is_second_order_and_dissipative(alpha):
     assert np.log2(coarse / fine) == pytest.approx(2, abs=0.05)
     T = fl.stencil_matrix(alpha, 200, "wsgd")
     assert np.linalg.eigvalsh(T + T.T).max() < 0
+
+
+def test_extrapolation_knows_the_order_of_wsgd():
+    problem = fl.example2(1.5, power=5)
+    plain, extrapolated = (
+        fl.max_error(problem, solver(problem, 40, 1000, method="wsgd"))
+        for solver in (fl.solve, fl.solve_extrapolated)
+    )
+    assert extrapolated < plain / 10
