@@ -30,6 +30,7 @@ sphinx:
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     myst_heading_anchors: 2
+    math_numfig: false  # equations carry their numbers in the source
     nb_execution_raise_on_error: true
     nb_ipywidgets_js: {}  # the default loads scripts from other sites
     nb_merge_streams: true

@@ -1,4 +1,4 @@
-"""Find or install Chromium for the tests: ``python -m booktools.browser``."""
+"""Find or install Chromium (``python -m booktools.browser``), and inspect pages."""
 
 import os
 import shutil
@@ -6,9 +6,23 @@ import subprocess
 import sys
 from pathlib import Path
 
-from playwright.sync_api import Browser, Playwright, sync_playwright
+from playwright.sync_api import Browser, Page, Playwright, sync_playwright
 
 NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+_PROSE = """() => {
+    const copy = document.querySelector("article").cloneNode(true);
+    const skipped = "mjx-container, pre, code, script, style";
+    copy.querySelectorAll(skipped).forEach(e => e.remove());
+    return copy.textContent;
+}"""
+# A displayed formula can scroll in its box, but an inline one is simply cut off.
+_CUT_FORMULAS = """() => [...document.querySelectorAll("span.math")]
+    .filter(e => e.querySelector("mjx-math, svg")?.getBoundingClientRect().width
+        > e.getBoundingClientRect().width + 2)
+    .map(e => e.textContent)"""
+# The article hides what overflows, so look inside it too.
+_TOO_WIDE = """() => [document.documentElement, document.querySelector("article")]
+    .some((e, i) => e.scrollWidth - e.clientWidth > i)"""
 
 
 def find(playwright: Playwright) -> str | None:
@@ -26,6 +40,19 @@ def launch(playwright: Playwright) -> Browser:
     if not (path := find(playwright)):
         raise RuntimeError("Chromium is missing: run `make browser`.")
     return playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+
+
+def layout_flaws(page: Page) -> list[str]:
+    """Open a page's hints and solutions, and return what is wrong with its look."""
+    page.evaluate("window.MathJax?.startup?.promise")
+    for title in page.locator(".dropdown.admonition > .admonition-title").all():
+        title.dispatch_event("click")
+    broken = ".admonition.toggle-hidden, mjx-merror, .math:not(:has(mjx-container))"
+    flaws = [f"not shown: {text}" for text in page.locator(broken).all_text_contents()]
+    prose = page.evaluate(_PROSE)
+    flaws += [f"raw {mark}" for mark in ("$", "\\", ":::", "{eq}") if mark in prose]
+    flaws += [f"formula cut off: {text}" for text in page.evaluate(_CUT_FORMULAS)]
+    return flaws + ["the page scrolls sideways"] * page.evaluate(_TOO_WIDE)
 
 
 def install() -> None:

@@ -10,6 +10,8 @@ from typing import Any
 import jupytext
 from sphinx.application import Sphinx
 
+from .references import only_page
+
 LIBRARY = "fraclib.zip"
 PDF = "fractional-diffusion.pdf"
 
@@ -59,7 +61,7 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
         for path in sorted((root / "fraclib").rglob("*.*")):
             if "__pycache__" not in path.parts:
                 archive.write(path, path.relative_to(root))
-    if "chapters/assignments" in app.env.found_docs:
+    if "chapters/assignments" in app.env.found_docs and not only_page():
         release = ["-m", "course", "release", "--output", str(site / "assignments")]
         subprocess.run([sys.executable, *release], cwd=root, check=True)
     if _built_pdf(app).exists():

@@ -7,7 +7,15 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from . import downloads, offline, printing, punctuation, repository, solutions
+from . import (
+    downloads,
+    offline,
+    printing,
+    punctuation,
+    references,
+    repository,
+    solutions,
+)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -15,7 +23,12 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _add_static_files)
     app.connect("config-inited", repository.add_binder_buttons)
     app.connect("builder-inited", _prepare_kernels)
+    app.connect("builder-inited", references.check_sources)
+    app.connect("source-read", references.prepare_source)
+    app.add_transform(references.Anchors)
+    app.add_post_transform(references.Links)
     app.connect("doctree-read", solutions.fold_code_into_solutions)
+    app.connect("doctree-read", solutions.fold_code)
     app.connect("doctree-read", printing.arrange)
     app.connect("doctree-resolved", printing.keep_together)
     app.connect("doctree-resolved", printing.close_up_rows)

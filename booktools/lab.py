@@ -17,6 +17,11 @@ from playwright.sync_api import Browser, Page
 from .lint import ROOT, notebooks
 
 FINISHED = "All cells have run."
+_PROSE = """cells => cells.map(cell => {
+    const copy = cell.cloneNode(true);
+    copy.querySelectorAll(".katex, pre, code, .hidden").forEach(e => e.remove());
+    return copy.textContent;
+}).join()"""
 
 
 @contextmanager
@@ -68,7 +73,7 @@ def _address(folder: Path, process: subprocess.Popen[bytes]) -> str:
 def running(browser: Browser, url: str) -> Iterator[Page]:
     """Open a chapter, run all its cells, and yield the page."""
     # JupyterLab draws only the cells in view, so the window holds a whole chapter.
-    page = browser.new_page(viewport={"width": 1100, "height": 20000})
+    page = browser.new_page(viewport={"width": 1100, "height": 30000})
     page.set_default_timeout(180_000)
     try:
         page.goto(url)
@@ -81,3 +86,14 @@ def running(browser: Browser, url: str) -> Iterator[Page]:
         yield page
     finally:
         page.close()
+
+
+def flaws(page: Page) -> list[str]:
+    """Return the red boxes, broken formulas and raw markup of a page that has run."""
+    found = page.locator("[data-mime-type*='stderr']").all_inner_texts()
+    text = page.locator(".jp-MarkdownCell .myst")
+    broken = text.locator(".katex-error, .text-yellow-600, .text-red-500")
+    prose = text.evaluate_all(_PROSE)
+    marks = "$", "\\", ":::", "{eq}", "??", "Unknown", "index:", ")="
+    raw = [f"raw {mark}" for mark in marks if mark in prose]
+    return found + broken.all_text_contents() + raw

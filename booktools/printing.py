@@ -4,7 +4,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.texescape import escape
 
-FIRST_APPENDIX = "chapters/assignments"
+FIRST_APPENDIX = "chapters/prerequisites"
 
 
 def arrange(app: Sphinx, doctree: nodes.document) -> None:
@@ -54,9 +54,6 @@ def _make_preface(page: nodes.section) -> None:
         title, *body = section.children
         heading = _latex(rf"\section*{{{escape(title.astext())}}}")
         page.replace(section, [heading, *body])
-    for cell in page.findall(nodes.container):
-        if "tag_hide-input" in cell["classes"]:
-            del cell[0]
 
 
 def _latex(code: str) -> nodes.raw:

@@ -22,7 +22,7 @@ def explore(
     /,
     *panels: Panel,
     caption: str = "",
-    **sliders: Slider,
+    **sliders: Slider | str,
 ) -> None:
     """Show a figure with sliders.
 
@@ -41,7 +41,8 @@ def explore(
     caption : str
         Plain text under the figure.
     **sliders : Slider
-        One for each argument of ``function``, by name.
+        One for each argument of ``function``, by name. Strings named ``label`` and
+        ``number`` are not sliders, and mean what they do in `plot`.
 
     Examples
     --------
@@ -51,15 +52,23 @@ def explore(
     >>> explore(weights, Panel("k", "weight"), alpha=Slider("α", [1, 1.5, 2]))
     VBox(...)
     """
-    if not sliders:
+    rest: dict[str, Any] = dict(sliders)
+    names = {
+        k: rest.pop(k) for k in ("label", "number") if isinstance(rest.get(k), str)
+    }
+    if not rest:
         raise TypeError(
             "explore needs a slider, such as alpha=Slider(...); or use plot."
         )
-    _show(Scene(function, panels, sliders, caption))
+    _show(Scene(function, panels, rest, caption, **names))
 
 
 def plot(
-    curves: Curve | Iterable[Curve | Readout], *panels: Panel, caption: str = ""
+    curves: Curve | Iterable[Curve | Readout],
+    *panels: Panel,
+    caption: str = "",
+    label: str = "",
+    number: str = "",
 ) -> None:
     """Show a figure without sliders.
 
@@ -71,8 +80,10 @@ def plot(
         The axes.
     caption : str
         Plain text under the figure.
+    label, number : str
+        The name by which links find the figure, and the number that opens its caption.
     """
-    _show(Scene(lambda: curves, panels, {}, caption))
+    _show(Scene(lambda: curves, panels, {}, caption, label, number))
 
 
 def table(
@@ -128,4 +139,5 @@ def _show(scene: Scene) -> None:
             if scene.sliders
             else page.Picture(scene).html(scene.first)
         )
-        display({"text/html": html, "text/plain": f"Figure. {scene.caption}"}, raw=True)
+        text = f"{scene.title or 'Figure.'} {scene.caption}"
+        display({"text/html": html, "text/plain": text}, raw=True)

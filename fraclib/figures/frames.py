@@ -6,8 +6,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..safeguards import CoarseGridWarning, StabilityWarning
+from .. import safeguards
 from .parts import Curve, Panel, Readout, Slider
+
+OWN_WARNINGS = [
+    value
+    for value in vars(safeguards).values()
+    if isinstance(value, type) and issubclass(value, Warning)
+]
 
 
 def build_target() -> str:
@@ -39,6 +45,8 @@ class Scene:
         panels: Sequence[Panel],
         sliders: Mapping[str, Slider],
         caption: str = "",
+        label: str = "",
+        number: str = "",
     ) -> None:
         if not callable(function):
             raise TypeError("function must be a function: pass its name, with no ().")
@@ -48,6 +56,7 @@ class Scene:
             if not isinstance(slider, Slider):
                 raise TypeError(f'{name} must be a Slider: Slider("{name}", [1, 2]).')
         self.function, self.sliders, self.caption = function, dict(sliders), caption
+        self.label, self.title = label, f"Figure {number}." if number else ""
         self.panels = list(panels) or [Panel("x", "y")]
         self.start = tuple(slider.start for slider in self.sliders.values())
         self.first = self._run(self.start)
@@ -77,9 +86,9 @@ class Scene:
         pairs = zip(self.sliders.items(), position, strict=True)
         arguments = {name: slider.values[i] for (name, slider), i in pairs}
         with warnings.catch_warnings(record=True) as caught:
-            # A build fails on any warning but the two that chapters provoke on purpose.
+            # A build fails on any warning but those that chapters provoke on purpose.
             warnings.simplefilter("error" if build_target() else "always")
-            for category in StabilityWarning, CoarseGridWarning:
+            for category in OWN_WARNINGS:
                 warnings.simplefilter("always", category)
             try:
                 result = self.function(**arguments)

@@ -10,7 +10,7 @@ from importlib.resources import files
 from matplotlib import style
 
 from .axes import SETTINGS, curves_of, empty_panels
-from .frames import Frame, Scene
+from .frames import Frame, Scene, build_target
 from .parts import Slider
 from .svg import SvgPanel
 
@@ -45,12 +45,16 @@ class Picture:
         pairs = zip(self.panels, self.paths(frame), strict=True)
         panels = "".join(panel.markup(paths) for panel, paths in pairs)
         readouts = "".join(f"<span>{escape(text)}</span> " for text in frame.readouts)
+        title = f"<b>{escape(self.scene.title)}</b> " if self.scene.title else ""
+        # On the site, the figure's cell has the anchor.
+        label = "" if build_target() else escape(self.scene.label)
+        anchor = f' id="{label}"' if label else ""
         return (
-            f'<figure class="fx tex2jax_ignore mathjax_ignore">'
+            f'<figure class="fx tex2jax_ignore mathjax_ignore"{anchor}>'
             f"{style_sheet() if styled else ''}{controls}"
             f'<div class="fx-readouts" aria-live="polite">{readouts}</div>'
             f'<div class="fx-panels">{panels}</div>'
-            f"<figcaption>{escape(self.scene.caption)}</figcaption>"
+            f"<figcaption>{title}{escape(self.scene.caption)}</figcaption>"
             f'<div class="fx-note">{escape(frame.note)}</div>{script}</figure>'
         )
 

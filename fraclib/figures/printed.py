@@ -42,4 +42,6 @@ def caption(scene: Scene) -> str:
     shown = f"Shown for {', '.join(settings)}." if settings else ""
     readouts = f"({'; '.join(scene.first.readouts)})" if scene.first.readouts else ""
     text = " ".join(filter(None, [scene.caption, shown, readouts, scene.first.note]))
-    return "**Figure.** " + re.sub(r"([\\`*_{}\[\]<>$&#|])", r"\\\1", text)
+    return f"**{scene.title or 'Figure.'}** " + re.sub(
+        r"([\\`*_{}\[\]<>$&#|])", r"\\\1", text
+    )

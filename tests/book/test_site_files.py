@@ -13,7 +13,7 @@ from booktools.lint import ROOT, notebooks
 
 def test_pages_are_light(site):
     sizes = [path.stat().st_size for path in site.glob("chapters/*.html")]
-    assert len(sizes) == 16
+    assert len(sizes) == len(list(ROOT.glob("chapters/*.md")))
     assert max(sizes) <= 1.5e6
 
 
@@ -26,7 +26,8 @@ def test_local_links_lead_somewhere(site):
 
 
 def test_no_assignment_solution_is_published(site):
-    assert len(list(site.glob("assignments/*.ipynb"))) == 5
+    sources = list(ROOT.glob("assignments/hw*.md"))
+    assert len(list(site.glob("assignments/*.ipynb"))) == len(sources) >= 5
     for path in site.rglob("*"):
         if path.suffix in (".html", ".md", ".ipynb", ".js"):
             assert not re.search("BEGIN (SOLUTION|HIDDEN)", path.read_text("utf-8")), (

@@ -8,7 +8,11 @@ from fraclib.figures import Curve, Panel, Readout, Slider
 from fraclib.figures.frames import Scene
 from fraclib.figures.page import precomputed
 
-PAGES = [f"chapters/{path.stem}.html" for path in notebooks(ROOT / "chapters")]
+PAGES = [
+    f"chapters/{path.stem}.html"
+    for path in notebooks(ROOT / "chapters")
+    if "\nexplore(" in path.read_text("utf-8")
+]
 
 
 def drawing(figure):

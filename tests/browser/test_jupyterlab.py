@@ -17,7 +17,7 @@ def url():
 def test_a_chapter_opens_runs_and_redraws(browser, url, path):
     source = path.read_text("utf-8")
     with lab.running(browser, url.format(path.name)) as page:
-        assert page.locator("[data-mime-type*='stderr']").all_inner_texts() == []
+        assert lab.flaws(page) == []
         explorers = page.locator(".widget-vbox:has(.fx)")
         expect(explorers).to_have_count(source.count("\nexplore("), timeout=60_000)
         for explorer in explorers.all():
@@ -35,19 +35,8 @@ def test_a_chapter_opens_runs_and_redraws(browser, url, path):
 
         text = page.locator(".jp-MarkdownCell .myst")
         assert text.locator(".katex-display").count() == source.count("\n$$") // 2
-        assert (
-            text.locator(".katex-error, .text-yellow-600, .text-red-500").count() == 0
-        )
-        assert text.locator("details:not([open])").count() == source.count("} Solution")
-        prose = text.evaluate_all(
-            """cells => cells.map(cell => {
-                const copy = cell.cloneNode(true);
-                copy.querySelectorAll(".katex, pre, code").forEach(e => e.remove());
-                return copy.textContent;
-            }).join()"""
-        )
-        marks = "$", "\\", ":::", "{eq}", "??", "Unknown"
-        assert not [mark for mark in marks if mark in prose]
+        folds = source.count("} Solution") + source.count("} Hint")
+        assert text.locator("details:not([open])").count() == folds
 
 
 def test_binder_installs_the_same_pins():

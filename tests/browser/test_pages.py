@@ -1,37 +1,16 @@
 import pytest
 from playwright.sync_api import expect
 
+from booktools.browser import layout_flaws
 from booktools.lint import ROOT
 
 PAGES = sorted(f"chapters/{path.stem}.html" for path in ROOT.glob("chapters/*.md"))
-PROSE = """() => {
-    const copy = document.querySelector("article").cloneNode(true);
-    const skipped = "mjx-container, pre, code, script, style";
-    copy.querySelectorAll(skipped).forEach(e => e.remove());
-    return copy.textContent;
-}"""
-# A displayed formula can scroll in its box, but an inline one is simply cut off.
-CUT_FORMULAS = """() => [...document.querySelectorAll("span.math")]
-    .filter(e => e.querySelector("mjx-math, svg").getBoundingClientRect().width
-        > e.getBoundingClientRect().width + 2)
-    .map(e => e.textContent)"""
 
 
 @pytest.mark.parametrize("width", [375, 1300])
 @pytest.mark.parametrize("path", PAGES)
 def test_formulas_render_and_nothing_scrolls_sideways(visit, path, width):
-    page = visit(path, width)
-    page.evaluate("window.MathJax?.startup?.promise")
-    for title in page.locator(".solution > .admonition-title").all():
-        title.dispatch_event("click")
-    assert page.locator(".solution.toggle-hidden, mjx-merror").count() == 0
-    assert page.locator(".math:not(:has(mjx-container))").count() == 0
-    prose = page.evaluate(PROSE)
-    assert not [mark for mark in ("$", "\\", ":::", "{eq}") if mark in prose]
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    # The article hides what overflows, so look inside it too.
-    assert page.locator("article").evaluate("e => e.scrollWidth - e.clientWidth") <= 1
-    assert page.evaluate(CUT_FORMULAS) == []
+    assert layout_flaws(visit(path, width)) == []
 
 
 def test_a_solution_folds_with_its_output(visit):
