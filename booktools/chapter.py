@@ -26,7 +26,7 @@ def build(path: Path, folder: Path) -> Path:
     command = [program, "build", ROOT, "--path-output", folder, "-W", "--keep-going"]
     result = subprocess.run(
         list(map(str, [*command, "-q"])),
-        env=os.environ | {"BOOK_ONLY": path.name},
+        env=os.environ | {"BOOK_ONLY": path.name, "FRACLIB_CHECK_AXES": "1"},
         stdout=subprocess.DEVNULL,
     )
     if result.returncode:

@@ -82,9 +82,13 @@ class Scene:
             for end in (0, len(slider.values) - 1)
         ]
 
-    def _run(self, position: Sequence[int]) -> Frame:
+    def values(self, position: Sequence[int]) -> dict[str, Any]:
+        """Return the function's arguments at a position of the sliders."""
         pairs = zip(self.sliders.items(), position, strict=True)
-        arguments = {name: slider.values[i] for (name, slider), i in pairs}
+        return {name: slider.values[i] for (name, slider), i in pairs}
+
+    def _run(self, position: Sequence[int]) -> Frame:
+        arguments = self.values(position)
         with warnings.catch_warnings(record=True) as caught:
             # A build fails on any warning but those that chapters provoke on purpose.
             warnings.simplefilter("error" if build_target() else "always")

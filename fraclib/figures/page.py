@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import os
 import uuid
 from html import escape
 from importlib.resources import files
@@ -11,6 +12,7 @@ from matplotlib import style
 
 from .axes import SETTINGS, curves_of, empty_panels
 from .frames import Frame, Scene, build_target
+from .limits import exits
 from .parts import Slider
 from .svg import SvgPanel
 
@@ -36,6 +38,15 @@ class Picture:
         return [
             [panel.path(curve) for curve in curves_of(frame, i)]
             for i, panel in enumerate(self.panels)
+        ]
+
+    def strays(self, frame: Frame) -> list[str]:
+        """Describe each way in which a curve leaves its axes."""
+        return [
+            f"curve {curve.label or j!r} of panel {i}, at the {side}"
+            for i, drawn in enumerate(self.panels)
+            for j, curve in enumerate(curves_of(frame, i))
+            for side in exits(curve, drawn.panel, drawn.axes)
         ]
 
     def html(
@@ -78,8 +89,11 @@ def precomputed(scene: Scene) -> str:
     pool: dict[str, int] = {}  # frames share what does not change
     frames: list[list[int]] = []
     weight = 0
+    strays: dict[str, str] = {}
     for position in itertools.product(*map(range, sizes.values())):
         frame = scene.frame(position)
+        if os.environ.get("FRACLIB_CHECK_AXES") == "1":
+            strays |= dict.fromkeys(picture.strays(frame), str(scene.values(position)))
         texts = [*itertools.chain(*picture.paths(frame)), *frame.readouts, frame.note]
         weight += sum(5 + len(text) * (text not in pool) for text in texts)
         if weight > MAX_BYTES:
@@ -88,6 +102,12 @@ def precomputed(scene: Scene) -> str:
                 f"of {total}: give a slider fewer values, or the curves fewer points."
             )
         frames.append([pool.setdefault(text, len(pool)) for text in texts])
+    if strays:
+        found = "".join(f"\n  {what}, as at {at}" for what, at in strays.items())
+        raise ValueError(
+            f"Curves of {scene.label or 'an explorer'} leave their axes:{found}\nWiden "
+            "the limits, or give leaves=True to a Curve that leaves on purpose."
+        )
     data = json.dumps({"pool": list(pool), "frames": frames}, separators=(",", ":"))
     data = data.replace("<", "\\u003c")  # so that no label can close the script
     # The controls stay hidden unless the script runs.

@@ -30,6 +30,9 @@ class Curve:
         A place in the palette, from 0. By default, the next one in its panel.
     panel : int
         Which panel it belongs to, from 0.
+    leaves : bool
+        Whether it runs off the axes on purpose. The book's build refuses an explorer
+        with any other curve that does.
     """
 
     x: ArrayLike
@@ -39,6 +42,7 @@ class Curve:
     _: KW_ONLY
     color: int | None = None
     panel: int = 0
+    leaves: bool = False
 
     def __post_init__(self) -> None:
         _checks.choice("style", self.style, STYLES)
