@@ -125,7 +125,7 @@ def test_format_1_stays_readable_and_other_records_are_named(tmp_path):
     path.parent.mkdir()
     path.write_text(json.dumps(stored))
     assert records.load(tmp_path)["a"].scores == {"check": 2, "argument": None}
-    for text, message in ('{"format": 2}', "newer release"), ("{", "A.json is damaged"):
+    for text, message in ('{"format": 3}', "newer release"), ("{", "A.json is damaged"):
         path.write_text(text)
         with pytest.raises(CourseError, match=message):
             records.load(tmp_path)
