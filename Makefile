@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: book lab test lint format browser bench pdf assignments grade clean
+.PHONY: book lab test lint format browser bench pdf assignments grade fill pack clean
 
 book: .venv/book.stamp
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -38,7 +38,13 @@ assignments: .venv/book.stamp
 	"$(BIN)/python" -m course release
 
 grade: .venv/book.stamp
-	"$(BIN)/python" -m course grade "$(ASSIGNMENT)" "$(SUBMISSIONS)"
+	"$(BIN)/python" -m course grade "$(ASSIGNMENT)" "$(SUBMISSIONS)" $(OPTIONS)
+
+fill: .venv/book.stamp
+	"$(BIN)/python" -m course fill "$(ASSIGNMENT)" "$(EXPORT)" --column "$(COLUMN)" $(OPTIONS)
+
+pack: .venv/book.stamp
+	"$(BIN)/python" -m course pack "$(ASSIGNMENT)" $(OPTIONS)
 
 clean:
 	rm -rf _build

@@ -1,7 +1,10 @@
-"""The command line: ``python -m course release | grade | export``."""
+"""The command line: ``python -m course release | grade | fill | pack | export``."""
 
 import argparse
+import math
 import sys
+from contextlib import suppress
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -24,33 +27,67 @@ def main(arguments: list[str] | None = None) -> int:
 
 def _run(options: argparse.Namespace) -> None:
     # nbgrader is slow to load: --help and usage errors need not wait for it.
-    from . import execute, grading, release, sources
+    from . import execute, fill, grading, pack, release, sources
 
     folder = options.sources or sources.SOURCES
+    if options.command in ("release", "export"):
+        write = release.release if options.command == "release" else release.export
+        print(*write(options.output, folder), sep="\n")
+        return
+    assignment, say = (
+        sources.load(options.assignment, folder),
+        partial(print, flush=True),
+    )
     if options.command == "grade":
         grading.grade(
-            sources.load(options.assignment, folder),
+            assignment,
             options.submissions,
             options.gradebook,
             options.timeout or execute.TIMEOUT,
             options.rerun,
-            partial(print, flush=True),
+            say,
+            jobs=options.jobs,
+            layout=options.layout,
+            due=options.due,
+        )
+    elif options.command == "fill":
+        fill.fill(
+            assignment,
+            options.export,
+            options.gradebook,
+            options.output,
+            options.column,
+            options.out_of,
+            say,
         )
     else:
-        write = release.release if options.command == "release" else release.export
-        print(*write(options.output, folder), sep="\n")
+        pack.pack(assignment, options.gradebook, options.output, say)
 
 
 def _folder(text: str) -> Path:
     if not text.strip():
-        raise argparse.ArgumentTypeError("is empty: name a folder")
+        raise argparse.ArgumentTypeError("is empty: name a folder or a file")
     return Path(text).expanduser()
 
 
-def _seconds(text: str) -> int:
+def _whole(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"is {text!r}: pass whole seconds, 1 or more")
+        raise argparse.ArgumentTypeError(f"is {text!r}: pass a whole number, 1 or more")
     return int(text)
+
+
+def _points(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"is {text!r}: pass a number above 0")
+
+
+def _time(text: str) -> datetime:
+    with suppress(ValueError):
+        if ":" in text:
+            return datetime.fromisoformat(text)
+    raise argparse.ArgumentTypeError(f'is {text!r}: write it as "2030-10-31 23:59"')
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -59,12 +96,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(dest="command", required=True)
     release = commands.add_parser("release", help="write the students' notebooks")
-    grade = commands.add_parser("grade", help="grade a folder of submissions")
+    grade = commands.add_parser("grade", help="grade a download or a folder")
+    fill = commands.add_parser("fill", help="enter the marks in a system's export")
+    pack = commands.add_parser("pack", help="zip the feedback for upload")
     export = commands.add_parser("export", help="write a course folder for nbgrader")
     for command, flag, default in (
         (release, "--output", "_build/assignments"),
         (export, "--output", "_build/nbgrader"),
         (grade, "--gradebook", "gradebook"),
+        (fill, "--gradebook", "gradebook"),
+        (pack, "--gradebook", "gradebook"),
     ):
         command.add_argument(
             flag,
@@ -76,19 +117,50 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--sources", type=_folder, metavar="DIR", help="default assignments"
         )
-    grade.add_argument("assignment", metavar="ASSIGNMENT", help="such as hw1")
+    for command in grade, fill, pack:
+        command.add_argument("assignment", metavar="ASSIGNMENT", help="such as hw1")
     grade.add_argument(
         "submissions",
         metavar="SUBMISSIONS",
         type=_folder,
-        help="a folder with one notebook or one subfolder for each student",
+        help="a system's download, zipped or not, or a folder with one notebook or "
+        "one subfolder for each student",
     )
     grade.add_argument(
-        "--timeout", type=_seconds, metavar="SECONDS", help="for one cell, default 30"
+        "--timeout", type=_whole, metavar="SECONDS", help="for one cell, default 30"
     )
     grade.add_argument(
         "--rerun", action="store_true", help="also run the unchanged notebooks again"
     )
+    grade.add_argument(
+        "--jobs", type=_whole, metavar="N", help="notebooks at once, default one a core"
+    )
+    grade.add_argument(
+        "--layout",
+        type=str.lower,
+        default="",
+        help="canvas, moodle, blackboard, brightspace, gradescope or plain; by default "
+        "the one that fits",
+    )
+    grade.add_argument(
+        "--due", type=_time, metavar="TIME", help='note work after "2030-10-31 23:59"'
+    )
+    fill.add_argument(
+        "export", metavar="EXPORT", type=_folder, help="the system's table of grades"
+    )
+    fill.add_argument(
+        "--column", default="", metavar="NAME", help="default: named like ASSIGNMENT"
+    )
+    fill.add_argument(
+        "--out-of", type=_points, metavar="POINTS", help="scale the marks to this"
+    )
+    for command in fill, pack:
+        command.add_argument(
+            "--output",
+            type=_folder,
+            metavar="FILE",
+            help="default: in the folder GRADEBOOK/ASSIGNMENT/upload",
+        )
     return parser
 
 

@@ -8,29 +8,29 @@ import logging
 import os
 import subprocess
 import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from threading import Event
 from typing import Any
 
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
-from nbformat import NotebookNode, v4
+from nbformat import NotebookNode, from_dict, v4
 from nbgrader.preprocessors import Execute, LimitOutput
 
-from .sources import SOURCES
+from .workspace import Workspace
 
 TIMEOUT = 30
 MAX_OUTPUT = 5_000_000  # characters from one cell
 MAX_TEXT = 20_000  # characters in one piece of printed text
 STOPPED = "CellStopped"
 
-# exit() would end the kernel a moment later, and the next cell would get the blame.
-_PRELUDE = """
-import sys
-exit = quit = sys.exit
-if sys.platform == "linux":
-    import resource
-    resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31))
-"""
+_PRELUDE = "__import__('grading_prelude').install()"
+
+
+class Cancelled(Exception):
+    """The run was told to stop."""
 
 
 class _KernelLost(Exception):
@@ -45,14 +45,11 @@ class _OwnPython(AsyncKernelManager):
         super().__init__(kernel_spec_manager=specs, **options)
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        paths = [str(SOURCES.parent), os.environ.get("PYTHONPATH", "")]
-        options["env"] = os.environ | {
-            "PYTHONPATH": os.pathsep.join(filter(None, paths)),
-            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-            "NBGRADER_EXECUTION": "autograde",
-            "FRACLIB_PROGRESS": "0",
-            "OPENBLAS_NUM_THREADS": "1",
-        }
+        workspace = Workspace(Path(options["cwd"]).parent)
+        options["env"] = workspace.environment()
+        if os.name == "posix" and len(str(workspace.root)) < 90:  # a socket's limit
+            # Kernels that start together may pick the same port.
+            self.transport, self.ip = "ipc", str(workspace.root / "kernel")
         options["stdout"] = options["stderr"] = subprocess.DEVNULL
         await super().start_kernel(**options)
 
@@ -60,17 +57,19 @@ class _OwnPython(AsyncKernelManager):
 class _Executor(Execute):
     """Skips the cells in ``lost``, and raises `_KernelLost` at a new one."""
 
-    def __init__(self, seconds: int, lost: dict[int, str]) -> None:
+    def __init__(self, seconds: int, lost: dict[int, str], stop: Event) -> None:
         quiet = logging.Logger("execute", logging.CRITICAL)
         super().__init__(log=quiet, kernel_manager_class=_OwnPython)
         self.timeout, self.seconds, self.lost = seconds, seconds, lost
         self.shutdown_kernel, self.record_timing = "immediate", False
         self.store_widget_state = False
-        self.room = MAX_OUTPUT
+        self.room, self.stop, self.in_widget = MAX_OUTPUT, stop, False
 
     def preprocess_cell(
         self, cell: NotebookNode, resources: Any, index: int
     ) -> tuple[NotebookNode, Any]:
+        if self.stop.is_set():
+            raise Cancelled
         if index == 0:
             self._run(v4.new_code_cell(_PRELUDE), index, TIMEOUT)
         if index in self.lost:
@@ -108,6 +107,22 @@ class _Executor(Execute):
             self.nb.cells[index] = occupant
         return not _raised(cell, "CellTimeoutError")
 
+    async def _async_check_alive(self) -> None:
+        """Called each second while a cell runs."""
+        if self.stop.is_set():
+            raise DeadKernelError("cancelled")
+        await super()._async_check_alive()
+
+    def handle_comm_msg(self, outs: Any, msg: Any, cell_index: int) -> None:
+        """Play no front end, so what a widget prints or draws goes to its cell."""
+        state = msg["content"].get("data", {}).get("state", {})
+        if "msg_id" in state:
+            self.in_widget = bool(state["msg_id"])
+
+    def clear_output(self, outs: Any, msg: Any, cell_index: int) -> None:
+        if not self.in_widget:  # a widget clears only its own area
+            super().clear_output(outs, msg, cell_index)
+
     def output(self, outs: Any, msg: Any, display_id: Any, cell_index: int) -> Any:
         content = msg["content"]
         if len(content.get("text", "")) > MAX_TEXT:
@@ -118,25 +133,36 @@ class _Executor(Execute):
         return super().output(outs, msg, display_id, cell_index)
 
 
-def execute(notebook: NotebookNode, seconds: int = TIMEOUT) -> NotebookNode:
-    """Return a copy with outputs, run in an empty folder with ``seconds`` for a cell.
+def execute(
+    notebook: NotebookNode,
+    seconds: int = TIMEOUT,
+    beside: Mapping[str, Path] | None = None,
+    stop: Event | None = None,
+) -> NotebookNode:
+    """Return a copy with outputs, run in a new folder with ``seconds`` for a cell.
 
-    A cell that takes the kernel down gets an error named `STOPPED`, and the notebook
-    runs again without it.
+    The folder holds copies of the files ``beside``. A cell that takes the kernel down
+    gets an error named `STOPPED`, and the notebook runs again without it. The result's
+    ``metadata.course`` has ``notes`` on the run, and the folder's ``pictures``.
     """
     lost: dict[int, str] = {}
-    while True:
+    stop = stop or Event()
+    while not stop.is_set():
         result = copy.deepcopy(notebook)
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            workspace = Workspace(Path(folder))
+            workspace.prepare(beside or {})
             try:
-                resources = {"metadata": {"path": folder}}
-                _Executor(seconds, lost).preprocess(result, resources)
+                resources = {"metadata": {"path": str(workspace.folder)}}
+                _Executor(seconds, lost, stop).preprocess(result, resources)
             except _KernelLost as failure:
                 index, cause = failure.args
                 lost[index] = cause
                 continue
+            result.metadata.course = from_dict(workspace.findings())
         LimitOutput(max_lines=200).preprocess(result, {})
         return result
+    raise Cancelled
 
 
 def _raised(cell: NotebookNode, error: str) -> bool:

@@ -9,6 +9,7 @@ from nbgrader import utils
 
 from .marks import Result, number
 from .markup import markdown
+from .pictures import address
 from .scoring import failure
 from .sources import Assignment
 
@@ -21,12 +22,7 @@ def page(result: Result, assignment: Assignment) -> str:
     """Return the page: the marks, what happened to the file, and the notebook."""
     cells = from_dict(result.record.notebook or {"cells": []}).cells
     title = escape(f"{assignment.name}: {result.record.student}")
-    out_of = number(sum(part.points for part in assignment.parts.values()))
-    summary = f"{number(result.total)} of {out_of} points."
-    if result.status == "not graded":
-        summary = "This submission could not be graded."
-    elif result.pending:
-        summary += f" Still to be marked: {', '.join(result.pending)}."
+    body = "\n".join(_cell(cell, result, assignment) for cell in cells)
     notes = "".join(f"<li>{escape(note)}</li>" for note in result.notes)
     return "\n".join(
         [
@@ -34,19 +30,46 @@ def page(result: Result, assignment: Assignment) -> str:
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{title}</title><style>{_STYLE}</style></head><body>",
-            f'<h1>{title}</h1><p class="total">{summary}</p><ul>{notes}</ul>',
+            f'<h1>{title}</h1><p class="total">{summary(result, assignment)}</p>',
+            f"<ul>{notes}</ul>",
             _table(result, assignment, cells),
-            *(_cell(cell, result, assignment) for cell in cells),
+            body,
+            *_unused_pictures(pictures_of(result), body),
             "</body></html>\n",
         ]
     )
+
+
+def summary(result: Result, assignment: Assignment) -> str:
+    """Return the total, and what is still to be marked."""
+    if result.status == "not graded":
+        return "This submission could not be graded."
+    out_of = number(sum(part.points for part in assignment.parts.values()))
+    pending = f" Still to be marked: {', '.join(result.pending)}."
+    return f"{number(result.total)} of {out_of} points.{pending * bool(result.pending)}"
+
+
+def pictures_of(result: Result) -> dict[str, str]:
+    """Return the pictures that came with the notebook or that it saved, by path."""
+    metadata = (result.record.notebook or {}).get("metadata", {})
+    return dict(metadata.get("course", {}).get("pictures", {}))
+
+
+def _unused_pictures(pictures: dict[str, str], body: str) -> list[str]:
+    names = {picture: escape(name) for name, picture in reversed(pictures.items())}
+    return [
+        f'<section class="answer"><header>{name}</header>'
+        f'<img alt="The file {name}" src="{escape(picture)}"></section>'
+        for picture, name in reversed(names.items())
+        if picture not in body
+    ]
 
 
 def _table(result: Result, assignment: Assignment, cells: list[NotebookNode]) -> str:
     causes = {cell.id: failure(cell) for cell in cells}
     rows = [
         f'<tr><td><a href="#{name}">{name}</a></td>'
-        f"<td>{_mark(name, result, assignment)}</td>"
+        f"<td>{mark(name, result, assignment)}</td>"
         f"<td>{escape(causes.get(name, ''))}"
         f"{markdown(result.comments.get(name, ''))}</td></tr>"
         for name in assignment.parts
@@ -56,7 +79,8 @@ def _table(result: Result, assignment: Assignment, cells: list[NotebookNode]) ->
     return f'<table class="marks">{head}{"".join(rows)}</table>' if rows else ""
 
 
-def _mark(name: str, result: Result, assignment: Assignment) -> str:
+def mark(name: str, result: Result, assignment: Assignment) -> str:
+    """Return a part's mark and its points."""
     points = number(assignment.parts[name].points)
     return f"{number(result.marks[name]) or '–'} / {points}"
 
@@ -66,18 +90,17 @@ def _cell(cell: NotebookNode, result: Result, assignment: Assignment) -> str:
         # Only the handout's text is safe to show. What a hidden test prints, and its
         # traceback, would give away its inputs.
         public = {c.id: c.source for c in assignment.handout.cells}
-        body = _source(cell, public.get(cell.id, ""))
+        body = _source(cell, public.get(cell.id, ""), {})
         if cause := failure(cell):
             body += f'<p class="error">{escape(cause)}</p>'
         kind = "check" if utils.is_grade(cell) else "given"
     else:
-        body = _source(cell, cell.source) + "".join(
-            map(_output, cell.get("outputs", []))
-        )
+        body = _source(cell, cell.source, pictures_of(result))
+        body += "".join(map(_output, cell.get("outputs", [])))
         kind = "answer"
     label = ""
     if cell.id in assignment.parts:
-        label = f"<header>{cell.id}: {_mark(cell.id, result, assignment)}</header>"
+        label = f"<header>{cell.id}: {mark(cell.id, result, assignment)}</header>"
     elif "nbgrader" not in cell.metadata:
         label = "<header>Added cell</header>"
     if comment := result.comments.get(cell.id):
@@ -85,18 +108,25 @@ def _cell(cell: NotebookNode, result: Result, assignment: Assignment) -> str:
     return f'<section id="{escape(cell.id)}" class="{kind}">{label}{body}</section>'
 
 
-def _source(cell: NotebookNode, text: str) -> str:
+def _source(cell: NotebookNode, text: str, pictures: dict[str, str]) -> str:
     if cell.cell_type == "code":
         return f'<pre class="code">{escape(text)}</pre>'
-    return markdown(text, cell.get("attachments"))
+    return markdown(text, cell.get("attachments"), pictures)
 
 
 def _output(output: NotebookNode) -> str:
     data = output.get("data", {})
-    for kind in "image/png", "image/jpeg":
+    if picture := address(data):
+        return f'<img alt="Figure drawn by this cell" src="{escape(picture)}">'
+    for kind in "text/markdown", "text/latex":
         if kind in data:
-            address = escape(f"data:{kind};base64,{data[kind]}")
-            return f'<img alt="Figure drawn by this cell" src="{address}">'
+            return markdown(str(data[kind]))
+    if "application/vnd.jupyter.widget-view+json" in data:
+        return "<p><em>A widget, run at its starting values.</em></p>"
+    if {"application/pdf", "text/html"} & set(data) and str(
+        data.get("text/plain", "<")
+    ).startswith("<"):
+        return '<p class="error">[This output shows only in the notebook itself.]</p>'
     if output.output_type == "error":
         text = "\n".join(output.traceback) or failure(from_dict({"outputs": [output]}))
         return f'<pre class="error">{escape(_COLOUR_CODE.sub("", text))}</pre>'

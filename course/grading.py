@@ -1,25 +1,28 @@
-"""Grade a folder of submissions into the gradebook."""
+"""Grade a download or a folder of submissions into the gradebook."""
 
+import os
+import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
+from threading import Event
 
-from . import feedback, files, manual, marks, records, scoring, submissions
+from jupyter_core.utils import ensure_event_loop
+from tqdm import tqdm
+
+from . import download, feedback, files, manual, marks, migration, records, scoring
+from .choice import Choice, choose, circumstances, latest, recency
 from .errors import CourseError
-from .execute import TIMEOUT, execute
+from .execute import TIMEOUT, Cancelled, execute
 from .records import Record
-from .repair import Repaired, repair
+from .report import report
+from .roster import record_of
 from .sources import Assignment
-from .submissions import Unreadable, student_key
+from .submissions import student_key
 
-
-@dataclass(frozen=True)
-class _Choice:
-    """A file that can be graded."""
-
-    file: str
-    work: str
-    repaired: Repaired
+MAX_JOBS = 8  # by default: each notebook may take 2 GiB
 
 
 def grade(
@@ -29,134 +32,184 @@ def grade(
     timeout: int = TIMEOUT,
     rerun: bool = False,
     say: Callable[[str], None] = print,
+    *,
+    jobs: int | None = None,
+    layout: str = "",
+    due: datetime | None = None,
 ) -> list[marks.Result]:
-    """Grade what is new or changed in ``folder``, and write marks and feedback.
+    """Grade what is new or changed in a folder or a zip; write marks and feedback.
 
     Students graded earlier, from this folder or another, stay in the results.
     """
-    students = submissions.find(folder)
     home = gradebook / assignment.name
     if home.resolve().is_relative_to(folder.resolve()):
         raise CourseError(
             f"SUBMISSIONS is {str(folder)!r}, which would contain the gradebook: put "
             "the submissions in a folder of their own, or pass another --gradebook."
         )
-    manual.read(home / "manual.csv", assignment.parts)  # refuse a slip before the wait
     stored = records.load(home)
-    checks = files.digest(str(timeout), repr(assignment.master.cells))
-    model_passed = False
-    for count, (student, paths) in enumerate(students.items(), 1):
-        old = stored.get(student_key(student), Record(student))
-        choice, file_notes = _choose(paths, folder, assignment)
-        if choice is None:
-            record = replace(old, file_notes=file_notes)
-            if old.notebook:
-                file_notes.append(f"The marks are those of {old.file}, graded earlier.")
-        elif (old.work, old.checks) == (choice.work, checks) and not rerun:
-            record = replace(old, file=choice.file, file_notes=file_notes)
-        else:
-            if not model_passed:
-                _run_model(assignment, home, timeout)
-                model_passed = True
-            record = replace(_run(old, choice, checks, timeout), file_notes=file_notes)
-        records.save(home, record)
-        stored[student_key(student)] = record
-        say(f"[{count}/{len(students)}] {_progress(record, assignment)}")
+    # Refuse a slip before the wait.
+    manual.read(home / "manual.csv", assignment.parts, migration.known_names(stored))
+    batch = _Batch(assignment, home, stored, timeout, say)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        found = download.read(folder, Path(scratch), layout)
+        batch.size = len(found.students)
+        say(f"Layout: {found.system.title}. Students: {batch.size}.")
+        for remark in found.remarks:
+            say(remark)
+        if due and not any(latest(s).origin.time for s in found.students):
+            say(f"--due has no effect: the {found.system.title} layout has no times.")
+        if found.students[0].person.id:
+            migration.adopt_records(home, stored, found.system, say)
+        waiting = []
+        for student in found.students:
+            old = record_of(student.person, found.system, stored)
+            record, choice = _update(old, student, assignment, due)
+            if choice and (rerun or not batch.is_current(record, choice)):
+                waiting.append((record, choice))
+            else:
+                records.save(home, record)
+                batch.finish(record)
+        batch.run(waiting, jobs or min(_cores(), MAX_JOBS))
     for record in stored.values():
-        if record.notebook and record.checks != checks:
+        if record.notebook and record.checks != batch.checks:
             say(
                 f"{record.student} was graded with other checks or another --timeout: "
                 "grade that submission's folder again."
             )
-    return _report(assignment, home, dict(sorted(stored.items())), say)
+    return report(assignment, home, stored, say)
 
 
-def _choose(
-    paths: list[Path], folder: Path, assignment: Assignment
-) -> tuple[_Choice | None, list[str]]:
-    """Pick the notebook with the most answers, and the newest of those."""
-    choices, notes = [], []
-    for path in paths:
-        name = submissions.printable(path.relative_to(folder).as_posix())
+def _update(
+    old: Record, student: download.Student, assignment: Assignment, due: datetime | None
+) -> tuple[Record, Choice | None]:
+    """Enter what the download says. Return the notebook too, if it is to count."""
+    choice, notes = choose(student, assignment)
+    sent = choice.sent if choice else latest(student)
+    origin, newest = sent.origin, recency(latest(student).origin)
+    if student.person.id and old.notebook:
+        is_older = "" < newest < old.recency
+        if is_older or (choice and choice.work == old.overruled):
+            note = f"This download holds only an earlier attempt: {old.file} counts."
+            kept = [known for known in old.file_notes if known != note]
+            return replace(old, file_notes=[*kept, note]), None
+    record = replace(old, file_notes=circumstances(origin, due) + notes)
+    record.reply = origin.reply or old.reply
+    if choice is None and old.notebook:
+        record.file_notes.append(f"The marks are those of {old.file}, graded earlier.")
+        return record, None
+    record.submitted = f"{origin.time:%Y-%m-%d %H:%M %z}".strip() if origin.time else ""
+    if choice:
+        record.file, record.recency = sent.file.name, newest or old.recency
+        by_hand = old.system and not student.person.id
+        replaced = old.overruled or old.work
+        record.overruled = replaced if by_hand and replaced != choice.work else ""
+    return record, choice
+
+
+class _Batch:
+    """Runs notebooks side by side, and stores each result as soon as it is there."""
+
+    def __init__(
+        self,
+        assignment: Assignment,
+        home: Path,
+        stored: dict[str, Record],
+        timeout: int,
+        say: Callable[[str], None],
+    ) -> None:
+        self.assignment, self.home, self.stored = assignment, home, stored
+        self.timeout, self.say, self.stop = timeout, say, Event()
+        self.checks = files.digest(str(timeout), repr(assignment.master.cells))
+        self.size = self.done = 0
+
+    def is_current(self, record: Record, choice: Choice) -> bool:
+        wanted = choice.work, choice.inputs, self.checks
+        return (record.work, record.inputs, record.checks) == wanted
+
+    def run(self, waiting: list[tuple[Record, Choice]], jobs: int) -> None:
+        if not waiting:
+            return
+        # The bar shows only on a terminal.
+        with tqdm(
+            total=len(waiting), unit="notebook", disable=None, leave=False
+        ) as bar:
+            self._run_model()
+            loops = []  # nbclient opens one for each thread, and closes none
+            pool = ThreadPoolExecutor(
+                jobs, initializer=lambda: loops.append(ensure_event_loop())
+            )
+            try:
+                for future in as_completed(pool.submit(self._run, *w) for w in waiting):
+                    with bar.external_write_mode():
+                        self.finish(future.result())
+                    bar.update()
+            finally:
+                self.stop.set()
+                pool.shutdown(cancel_futures=True)
+                for loop in loops:
+                    loop.close()
+
+    def finish(self, record: Record) -> None:
+        self.stored[student_key(record.student)] = record
+        self.done += 1
+        parts = self.assignment.parts
+        automatic = {name: p.points for name, p in parts.items() if not p.manual}
+        earned = sum(record.scores.get(name) or 0 for name in automatic)
+        outcome = f"the checks give {earned:g} of {sum(automatic.values()):g} points."
+        outcome = outcome if record.notebook else "not graded."
+        words = [f"{record.student}:", outcome, *record.file_notes, *record.notes]
+        self.say(f"[{self.done}/{self.size}] {' '.join(words)}")
+
+    def _run_model(self) -> None:
+        """Make sure that full marks can be had here, and write the marker's copy."""
+        assignment = self.assignment
+        notebook = execute(assignment.model, self.timeout)
+        for cell in notebook.cells:
+            if cause := scoring.failure(cell):
+                raise CourseError(
+                    f"The model solution of {assignment.name} fails in {cell.id}, so "
+                    f"nobody was graded. Mend the source, or raise --timeout. {cause}"
+                )
+        full: dict[str, float | None] = {
+            name: part.points for name, part in assignment.parts.items()
+        }
+        result = marks.Result(Record("model solution", notebook=notebook), full, {})
+        # Markers also see the hidden checks and the mark schemes.
+        page = feedback.page(result, replace(assignment, handout=assignment.model))
+        files.write(self.home / "model.html", page)
+
+    def _run(self, old: Record, choice: Choice) -> Record:
+        changed = old.work not in ("", choice.work) or old.inputs not in (
+            "",
+            choice.inputs,
+        )
+        record = replace(old, work=choice.work, inputs=choice.inputs)
+        record.resubmitted |= changed
+        repaired = choice.repaired
         try:
-            submitted = submissions.read(path)
-            repaired = repair(submitted, assignment)
-        except Unreadable as cause:
-            notes.append(f"{name} {cause}.")
-            continue
-        work = files.digest(*(f"{c.kind} {c.source}" for c in submitted.cells))
-        rank = repaired.answered, path.stat().st_mtime, len(name), name
-        choices.append((rank, _Choice(name, work, repaired)))
-    if not choices:
-        return None, notes or ["The student's folder holds no file."]
-    *others, best = (choice for _, choice in sorted(choices, key=lambda c: c[0]))
-    if others:
-        passed_over = ", ".join(other.file for other in others)
-        notes.append(
-            f"Graded {best.file} (most answers, then newest), not {passed_over}."
-        )
-    return best, notes
-
-
-def _run_model(assignment: Assignment, home: Path, timeout: int) -> None:
-    """Make sure that full marks can be had here, and write the marker's copy."""
-    notebook = execute(assignment.model, timeout)
-    for cell in notebook.cells:
-        if cause := scoring.failure(cell):
-            raise CourseError(
-                f"The model solution of {assignment.name} fails in {cell.id}, so "
-                f"nobody was graded. Mend the source, or raise --timeout. {cause}"
+            notebook = execute(
+                repaired.notebook, self.timeout, choice.beside, self.stop
             )
-    full: dict[str, float | None] = {n: p.points for n, p in assignment.parts.items()}
-    result = marks.Result(Record("model solution", notebook=notebook), full, {})
-    files.write(home / "model.html", feedback.page(result, assignment))
+            # An answer that is missing from its cell may be on a photo.
+            blank = set() if choice.has_documents else repaired.blank
+            record.scores, record.notebook = scoring.scores(notebook, blank), notebook
+            record.checks = self.checks
+            record.notes = repaired.notes + notebook.metadata.course.notes
+            record.notes += scoring.incidents(notebook)
+        except Cancelled:
+            raise
+        except Exception as error:  # one submission never stops the batch
+            if self.stop.is_set():
+                raise Cancelled from error
+            # With no fingerprint of the checks, the next run tries again.
+            record.checks, record.scores, record.notebook = "", {}, None
+            record.notes = [f"{record.file} could not be run: {error!r}."]
+        records.save(self.home, record)
+        return record
 
 
-def _run(old: Record, choice: _Choice, checks: str, timeout: int) -> Record:
-    changed = old.resubmitted or old.work not in ("", choice.work)
-    record = Record(old.student, choice.file, choice.work, resubmitted=changed)
-    try:
-        notebook = execute(choice.repaired.notebook, timeout)
-        scores = scoring.scores(notebook, choice.repaired.blank)
-    except Exception as error:  # one submission never stops the batch
-        # With no fingerprint of the checks, the next run tries again.
-        return replace(record, notes=[f"{choice.file} could not be run: {error!r}."])
-    notes = choice.repaired.notes + scoring.incidents(notebook)
-    return replace(record, checks=checks, notes=notes, scores=scores, notebook=notebook)
-
-
-def _progress(record: Record, assignment: Assignment) -> str:
-    automatic = {n: p.points for n, p in assignment.parts.items() if not p.manual}
-    earned = sum(record.scores.get(name) or 0 for name in automatic)
-    outcome = f"the checks give {earned:g} of {sum(automatic.values()):g} points."
-    outcome = outcome if record.notebook else "not graded."
-    return " ".join([f"{record.student}:", outcome, *record.file_notes, *record.notes])
-
-
-def _report(
-    assignment: Assignment,
-    home: Path,
-    stored: dict[str, Record],
-    say: Callable[[str], None],
-) -> list[marks.Result]:
-    sheet, parts = home / "manual.csv", assignment.parts
-    manual.add_rows(sheet, [r.student for r in stored.values() if r.notebook], parts)
-    entries = manual.read(sheet, parts)
-    for (key, _), entry in entries.items():
-        if key not in stored and (entry.mark is not None or entry.comment):
-            say(
-                f"{sheet}, line {entry.line}: no submission from {entry.student!r}. "
-                "The row is kept but not counted: spell the name as in marks.csv."
-            )
-    results = [marks.combine(record, entries, parts) for record in stored.values()]
-    for result in results:
-        name = records.file_name(result.record.student)
-        files.write(
-            home / "feedback" / f"{name}.html", feedback.page(result, assignment)
-        )
-    if kept := marks.write(home / "marks.csv", results, assignment):
-        say(f"marks.csv had been edited and is kept as {kept}. Type marks in {sheet}.")
-    say(f"Marks: {home / 'marks.csv'}\nFeedback: {home / 'feedback'}")
-    if waiting := sum(len(r.pending) for r in results if r.record.notebook):
-        say(f"Manual marks still to give: {waiting}. Fill in {sheet} and grade again.")
-    return results
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +15,9 @@ from .submissions import student_key
 COLUMNS = ("student", "part", "out_of", "mark", "comment")
 REQUIRED = ("student", "part", "mark", "comment")
 
+_NUMBER = re.compile(r"\+?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_DATE = re.compile(r"\d\d?[. -]+[^\W\d]{3,4}\.?|[^\W\d]{3}[ -]\d\d|\d+([./-])\d+\1\d+")
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -23,77 +28,130 @@ class Entry:
     mark: float | None
     comment: str
 
+    @property
+    def filled(self) -> bool:
+        return self.mark is not None or bool(self.comment)
+
 
 Entries = dict[tuple[str, str], Entry]
 
 
-def read(path: Path, parts: dict[str, Part]) -> Entries:
+class _Table:
+    """The file's rows by line, with the students' names spelt as in the gradebook."""
+
+    def __init__(self, path: Path, students: Iterable[str]) -> None:
+        self.path, self.header, self.delimiter = path, list(COLUMNS), ","
+        self.rows: dict[int, list[str]] = {}
+        if not path.exists():
+            return
+        known = {student_key(student): student for student in students}
+        sheet = spreadsheet.Sheet(path, known.values())
+        self.delimiter, ((_, names), *rows) = sheet.table(REQUIRED)
+        self.header, self.rows = list(map(spreadsheet.heading, names)), dict(rows)
+        for column in REQUIRED:
+            if self.header.count(column) != 1:
+                raise CourseError(f"{path} needs exactly one column named {column}.")
+        self.student = self.header.index("student")
+        for values in self.rows.values():
+            values += [""] * (len(self.header) - len(values))
+            if student_key(name := values[self.student]) not in known:
+                values[self.student] = _restored(name, known.values())
+
+    def save(self, rows: Iterable[Sequence[str]]) -> None:
+        if self.path.exists():
+            shutil.copyfile(self.path, self.path.with_suffix(".csv.bak"))
+        files.write(self.path, spreadsheet.dumps([self.header, *rows], self.delimiter))
+
+
+def read(path: Path, parts: dict[str, Part], students: Iterable[str] = ()) -> Entries:
     """Return the rows by `student_key` and part. Refuse any that is in doubt."""
     entries: Entries = {}
-    header, rows = _table(path)
-    for line, values in rows:
+    table = _Table(path, students)
+    spellings = {_plain(name): name for name in parts}
+    for line, values in table.rows.items():
         where = f"{path}, line {line}"
-        if any(values[len(header) :]):
+        if any(values[len(table.header) :]):
             raise CourseError(
                 f"{where} has more values than the header: put a comment that "
                 "contains a comma in double quotes, and write a mark as 1.5."
             )
-        row = dict.fromkeys(header, "") | dict(zip(header, values, strict=False))
-        key = student_key(row["student"]), row["part"].casefold()
-        part = {name.casefold(): name for name in parts}.get(key[1])
-        if part is None:
+        row = dict(zip(table.header, values, strict=False))
+        if (part := spellings.get(_plain(row["part"]))) is None:
             if row["mark"] or row["comment"]:
                 raise CourseError(
                     f"{where}: there is no part {row['part']!r}. Use one of "
                     f"{', '.join(parts)}, or delete the row."
                 )
             continue
-        mark = _mark(row["mark"], parts[part].points, where)
-        if first := entries.get((key[0], part)):
+        if table.delimiter == "," and all(
+            re.fullmatch(r"\d\d?", row[column]) for column in ("mark", "comment")
+        ):
             raise CourseError(
-                f"{where} repeats the student and part of line {first.line}: keep one."
+                f"{where}: {row['mark']},{row['comment']} may be one mark, or a mark "
+                "and a comment. Write a mark as 1.5, and a comment in words."
             )
-        entries[key[0], part] = Entry(row["student"], line, mark, row["comment"])
+        mark = _mark(row["mark"], parts[part].points, where)
+        entry = Entry(row["student"], line, mark, row["comment"])
+        if (
+            first := entries.setdefault((student_key(entry.student), part), entry)
+        ) != entry:
+            lost = " The file has lost letters of the names." * ("?" in entry.student)
+            raise CourseError(
+                f"{where} repeats the student and part of line {first.line}: keep "
+                f"one.{lost}"
+            )
     return entries
 
 
 def add_rows(path: Path, students: list[str], parts: dict[str, Part]) -> None:
     """Add an empty row for each manual part that has none, and keep all other rows."""
-    present = read(path, parts)
-    header, rows = _table(path)
+    present, table = read(path, parts, students), _Table(path, students)
     new = [
         {"student": student, "part": name, "out_of": f"{part.points:g}"}
         for student in students
         for name, part in parts.items()
         if part.manual and (student_key(student), name) not in present
     ]
-    if path.exists():
-        if not new:
-            return
-        shutil.copyfile(path, path.with_suffix(".csv.bak"))
-    table = [header, *(values for _, values in rows)]
-    table += [[row.get(column, "") for column in header] for row in new]
-    files.write(path, spreadsheet.dumps(table))
+    if new or not path.exists():
+        added = ([row.get(column, "") for column in table.header] for row in new)
+        table.save([*table.rows.values(), *added])
 
 
-def _table(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:
-    if not path.exists():
-        return list(COLUMNS), []
-    (_, names), *rows = spreadsheet.read(path, REQUIRED)
-    header = [spreadsheet.heading(name) for name in names]
-    for column in REQUIRED:
-        if header.count(column) != 1:
-            raise CourseError(f"{path} needs exactly one column named {column}.")
-    return header, rows
+def rename_rows(
+    path: Path, students: Iterable[str], owners: Mapping[int, Sequence[str]]
+) -> None:
+    """Replace each line in ``owners`` by a copy for each of the students named."""
+    table = _Table(path, students)
+    table.save(
+        [*values[: table.student], owner, *values[table.student + 1 :]]
+        for line, values in table.rows.items()
+        for owner in owners.get(line, [values[table.student]])
+    )
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+
+
+def _restored(name: str, students: Iterable[str]) -> str:
+    """Undo the "?" that Excel writes for a letter that its code page lacks."""
+    if "?" not in name:
+        return name
+    pattern = re.escape(name).replace(r"\?", r"[^\0-\x7f]")
+    fitting = [student for student in students if re.fullmatch(pattern, student)]
+    return fitting[0] if len(fitting) == 1 else name
 
 
 def _mark(text: str, most: float, where: str) -> float | None:
     if not text:
         return None
-    is_number = re.fullmatch(r"\d+[.,]?\d*|[.,]\d+", text)
-    if not is_number or (mark := float(text.replace(",", "."))) > most:
-        raise CourseError(
-            f"{where}: the mark is {text!r}. Write a number from 0 to {most:g}, or "
-            "leave it empty."
+    number = unicodedata.normalize("NFKC", text).removeprefix("'")
+    if _NUMBER.fullmatch(number) and (mark := float(number.replace(",", "."))) <= most:
+        return mark
+    remedy = f"Write a number from 0 to {most:g}, or leave it empty."
+    if _DATE.fullmatch(number):
+        remedy = (
+            "The spreadsheet has made a date of it, as it does of 2.5 where the comma "
+            "is the decimal sign. Format the column as numbers, and type it again."
         )
-    return mark
+    raise CourseError(f"{where}: the mark is {text!r}. {remedy}")

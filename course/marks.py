@@ -65,17 +65,20 @@ def write(path: Path, results: list[Result], assignment: Assignment) -> Path | N
     """Write marks.csv. If someone edited the old one, keep it and return its name."""
     parts = assignment.parts
     out_of = number(sum(part.points for part in parts.values()))
-    header = ["student", "name", "status", "total", "out_of", "notes", "file", *parts]
+    header = ["student", "name", "status", "total", "out_of", "notes", "file"]
+    header += [*parts, "id", "submitted"]
     rows = [
         [
             result.record.student,
-            _typed_name(result.record, assignment),
+            result.record.name or _typed_name(result.record, assignment),
             result.status,
             "" if result.status == "not graded" else number(result.total),
             out_of,
             " ".join(result.notes),
             result.record.file,
             *map(number, result.marks.values()),
+            result.record.id,
+            result.record.submitted,
         ]
         for result in results
     ]

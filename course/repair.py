@@ -30,13 +30,14 @@ def repair(submitted: Submitted, assignment: Assignment) -> Repaired:
     """Merge a submission with the master. Raise `Unreadable` for another assignment."""
     handout = {cell.id: cell for cell in assignment.handout.cells}
     copies, added = _sort(submitted.cells, handout)
-    if submitted.assignment not in ("", assignment.name) and (
-        2 * len(copies) < len(handout)
-    ):
-        raise Unreadable(f"is {submitted.assignment}, not {assignment.name}")
+    if 2 * len(copies) < len(handout):
+        _refuse_another(submitted, assignment, len(copies))
+    placed = _place_answers(copies, added, handout)
 
     cells = [_new(cell) for cell in added[""]]
     mended: dict[str, list[str]] = defaultdict(list)
+    if placed:
+        mended["Answer cell missing or unlabelled, found by its place"] = placed
     blank, answered, previous = set(), 0, ""
     for original in assignment.master.cells:
         cell, name = copy.deepcopy(original), original.id
@@ -80,22 +81,58 @@ def _sort(
 ) -> tuple[dict[str, list[Cell]], dict[str, list[Cell]]]:
     """Return the copies of each handout cell, and the added cells that follow it."""
     # Some editors drop metadata and ids. The fixed cells are then known by their text.
-    by_text = {
-        cell.source.strip(): name
-        for name, cell in handout.items()
-        if not utils.is_solution(cell)
-    }
+    by_text = defaultdict(list)
+    for name, original in handout.items():
+        if not utils.is_solution(original):
+            by_text[tuple(original.source.split())].append(name)
     copies: dict[str, list[Cell]] = {}
     added: dict[str, list[Cell]] = defaultdict(list)
     anchor = ""
     for cell in cells:
-        known = (label for label in cell.labels if label in handout)
-        if name := next(known, by_text.get(cell.source.strip())):
-            copies.setdefault(name, []).append(cell)
-            anchor = name
+        known = [label for label in cell.labels if label in handout] or sorted(
+            by_text.get(tuple(cell.source.split()), []), key=copies.__contains__
+        )
+        if known:
+            anchor = known[0]
+            copies.setdefault(anchor, []).append(cell)
         elif cell.source.strip() and not cell.locked:  # locked: of an older handout
             added[anchor].append(cell)
     return copies, added
+
+
+def _refuse_another(submitted: Submitted, assignment: Assignment, shared: int) -> None:
+    """Raise `Unreadable` if the notebook is another assignment.
+
+    Colab drops the name that the handout carries, so the cells are compared too.
+    """
+    name = submitted.assignment
+    for other, handout in sorted(assignment.others.items()):
+        copies, _ = _sort(submitted.cells, {cell.id: cell for cell in handout.cells})
+        if len(copies) > shared and 2 * len(copies) >= len(handout.cells):
+            name, shared = other, len(copies)
+    if name not in ("", assignment.name):
+        raise Unreadable(f"is {name}, not {assignment.name}")
+
+
+def _place_answers(
+    copies: dict[str, list[Cell]],
+    added: dict[str, list[Cell]],
+    handout: dict[str, NotebookNode],
+) -> list[str]:
+    """Take an added cell for a missing answer if it stands in that answer's place."""
+    placed = []
+    for previous, (name, stub) in zip(handout, list(handout.items())[1:], strict=False):
+        if name in copies or previous not in copies or not utils.is_solution(stub):
+            continue
+        cells = added[previous]
+        fitting = [i for i, cell in enumerate(cells) if cell.kind == stub.cell_type]
+        defining = [i for i in fitting if _defined_elsewhere(stub, {"": [cells[i]]})]
+        if fitting:
+            index = (defining or fitting)[0]
+            copies[name] = [cells[index]]
+            added[previous], added[name] = cells[:index], cells[index + 1 :]
+            placed.append(name)
+    return placed
 
 
 def _same(cell: Cell, original: NotebookNode) -> bool:

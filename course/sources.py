@@ -2,7 +2,9 @@
 
 import copy
 import re
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import jupytext
@@ -37,15 +39,28 @@ class Assignment:
     model: NotebookNode
     master: NotebookNode
     handout: NotebookNode
+    folder: Path = SOURCES
 
-    @property
+    @cached_property
     def parts(self) -> dict[str, Part]:
         """The cells that carry points, by id."""
         return {
-            cell.id: Part(float(cell.metadata.nbgrader.points), utils.is_solution(cell))
+            cell.id: Part(
+                float(cell.metadata.nbgrader.points),
+                utils.is_solution(cell) or utils.is_task(cell),
+            )
             for cell in self.master.cells
-            if utils.is_grade(cell) and cell.metadata.nbgrader.points
+            if _is_marked(cell) and cell.metadata.nbgrader.points
         }
+
+    @cached_property
+    def others(self) -> dict[str, NotebookNode]:
+        """The handouts of the course's other assignments, by name."""
+        handouts = {}
+        for name in set(names(self.folder)) - {self.name}:
+            with suppress(CourseError):  # one that is still being written
+                handouts[name] = load(name, self.folder).handout
+        return handouts
 
 
 def names(folder: Path = SOURCES) -> list[str]:
@@ -82,7 +97,7 @@ def load(name: str, folder: Path = SOURCES) -> Assignment:
             f"{path} is not a valid assignment: {str(error).splitlines()[0]} "
             "(docs/teaching.md describes the cells)."
         ) from error
-    return Assignment(name, model, master, handout)
+    return Assignment(name, model, master, handout, folder)
 
 
 def _read(path: Path) -> NotebookNode:
@@ -110,9 +125,13 @@ def _read(path: Path) -> NotebookNode:
             ):
                 raise ValueError(f"BEGIN and END {region} do not pair in {cell.id}")
     MetadataValidator().validate_nb(notebook)
-    if not any(map(utils.is_grade, notebook.cells)):
+    if not any(map(_is_marked, notebook.cells)):
         raise ValueError("no cell carries points")
     return notebook
+
+
+def _is_marked(cell: NotebookNode) -> bool:
+    return bool(utils.is_grade(cell) or utils.is_task(cell))
 
 
 def _apply(notebook: NotebookNode, *steps: type) -> NotebookNode:

@@ -1,18 +1,28 @@
-"""Find each student's files, and read a notebook without trusting its form."""
+"""Read a notebook without trusting its form."""
 
 import json
 import os
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .archives import MAX_FILE as MAX_BYTES
+from .archives import printable as printable
+from .archives import walk
 from .errors import CourseError
-from .files import decode
+from .files import decode, decode_loosely
 
-MAX_BYTES = 50 * 2**20
-CLUTTER = {"__macosx", "__pycache__", "thumbs.db", "desktop.ini"}
+_OTHER_FILES = {
+    b"PK\x03\x04": "a zip archive or an office document",
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"Rar!": "a RAR archive, which is not unpacked",
+    b"7z\xbc\xaf": "a 7z archive, which is not unpacked",
+    b"\x1f\x8b": "a gzip archive, which is not unpacked",
+}
 
 
 class Unreadable(Exception):
@@ -36,6 +46,7 @@ class Submitted:
 
     cells: list[Cell]
     assignment: str
+    notes: list[str] = field(default_factory=list)
 
 
 def student_key(name: str) -> str:
@@ -44,62 +55,48 @@ def student_key(name: str) -> str:
     return (key.lstrip("0") or "0") if key.isdigit() else key
 
 
+def owner(name: str, is_folder: bool) -> str:
+    """Return the student whom a subfolder or a loose file names."""
+    stem = name if is_folder else os.path.splitext(name)[0].removesuffix(".ipynb")
+    return stem.strip() or "unnamed"
+
+
 def find(folder: Path) -> dict[str, list[Path]]:
-    """Return the files of each student, who is named by a subfolder or a loose file."""
-    if not folder.is_dir():
-        raise CourseError(
-            f"SUBMISSIONS is {str(folder)!r}, which is not a folder: pass the folder "
-            "that holds the notebooks, unpacked if it came as a zip file."
-        )
+    """Return each student's files in a folder with the plain layout."""
     spellings: dict[str, str] = {}
     students: dict[str, list[Path]] = {}
-    for entry in sorted(folder.iterdir()):
-        if _is_clutter(entry.name):
-            continue
-        name = entry.name if entry.is_dir() else entry.stem.removesuffix(".ipynb")
-        name = unicodedata.normalize("NFC", printable(name)).strip() or "unnamed"
-        name = spellings.setdefault(student_key(name), name)
-        students.setdefault(name, []).extend(
-            _files_below(entry) if entry.is_dir() else [entry]
-        )
+    for file in sorted(walk(folder) if folder.is_dir() else (), key=lambda f: f.parts):
+        name = owner(file.parts[0], len(file.parts) > 1)
+        paths = students.setdefault(spellings.setdefault(student_key(name), name), [])
+        if not file.is_folder:
+            paths.append(file.path or folder / file.name)
     if not students:
-        raise CourseError(
-            f"SUBMISSIONS is {str(folder)!r}, which is empty: put in it one notebook "
-            "or one subfolder for each student."
-        )
+        raise CourseError(f"{folder} is not a folder with submissions in it.")
     return students
-
-
-def printable(name: str) -> str:
-    """Spell out the bytes of a file name that are not UTF-8, as old zip files leave."""
-    return os.fsencode(name).decode(errors="backslashreplace").replace("\\x", "%")
 
 
 def read(path: Path) -> Submitted:
     """Read a notebook, whatever its extension, or raise `Unreadable`."""
-    document = _json(path)
+    data = _bytes(path)
+    document, notes = _json(decode_loosely(data).strip()), []
+    try:
+        decode(data)
+    except UnicodeError:
+        notes.append("The notebook was not saved as UTF-8, so accents may be wrong.")
     cells = _field(document, "cells")
+    if isinstance(sheets := _field(document, "worksheets"), list) and cells is None:
+        lists = [_field(sheet, "cells") for sheet in sheets]
+        cells = [cell for some in lists if isinstance(some, list) for cell in some]
+        notes.append("Converted from an old notebook format.")
     if not isinstance(cells, list) or not all(isinstance(c, dict) for c in cells):
         raise Unreadable("is not a Jupyter notebook: it has no list of cells")
     if not cells:
         raise Unreadable("is a notebook with no cells")
     assignment = _text(_field(document, "metadata", "course", "assignment"))
-    return Submitted([_cell(cell) for cell in cells], assignment)
+    return Submitted([_cell(cell) for cell in cells], assignment, notes)
 
 
-def _is_clutter(name: str) -> bool:
-    return name.startswith(".") or name.casefold() in CLUTTER
-
-
-def _files_below(folder: Path) -> list[Path]:
-    found: list[Path] = []
-    for parent, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if not _is_clutter(name)]
-        found += [Path(parent, name) for name in names if not _is_clutter(name)]
-    return sorted(found)
-
-
-def _json(path: Path) -> Any:
+def _bytes(path: Path) -> bytes:
     if not path.is_file():
         raise Unreadable("is a broken link, or not a plain file")
     try:
@@ -108,21 +105,24 @@ def _json(path: Path) -> Any:
         data = path.read_bytes()
     except OSError as error:
         raise Unreadable(f"cannot be opened ({error.strerror})") from error
-    if data.startswith(b"PK\x03\x04"):
-        raise Unreadable("is a zip archive or an office document, not a notebook")
-    if data.startswith(b"%PDF"):
-        raise Unreadable("is a PDF, not a notebook")
-    try:
-        text = decode(data).strip()
-    except UnicodeError:
-        raise Unreadable("is not UTF-8 text, as a notebook must be") from None
+    for start, kind in _OTHER_FILES.items():
+        if data.startswith(start):
+            raise Unreadable(f"is {kind}, not a notebook")
+    return data
+
+
+def _json(text: str) -> Any:
     if not text:
         raise Unreadable("is empty")
+    if text.startswith("```"):  # pasted from a chat
+        text = text.partition("\n")[2].removesuffix("```").strip()
     if not text.startswith("{"):
+        if "\0" in text:
+            raise Unreadable("is not UTF-8 text, as a notebook must be")
         kind = "a web page" if text.startswith("<") else "plain text"
         raise Unreadable(f"is {kind}, not a notebook")
     try:
-        return json.loads(text)
+        return json.loads(text, strict=False)
     except (ValueError, RecursionError) as error:
         raise Unreadable(f"is damaged or cut short ({error})") from None
 
@@ -141,9 +141,16 @@ def _text(value: Any) -> str:
 def _cell(cell: dict[str, Any]) -> Cell:
     nbgrader = _field(cell, "metadata", "nbgrader")
     attachments = cell.get("attachments")
+    kind = unicodedata.normalize("NFKC", _text(cell.get("cell_type"))).lower()
+    kind, source = kind.strip(" ."), _text(cell.get("source", cell.get("input")))
+    if kind not in ("code", "markdown", "raw", "heading"):
+        kind = "code" if "outputs" in cell else "markdown"
+    elif kind == "heading":  # of nbformat 3, whose code cells have an "input"
+        level = cell.get("level")
+        source = f"{'#' * (level if level in (1, 2, 3, 4, 5, 6) else 1)} {source}"
     return Cell(
-        kind="code" if cell.get("cell_type") == "code" else "markdown",
-        source=_text(cell.get("source")),
+        kind="code" if kind == "code" else "markdown",
+        source=source,
         labels=(_text(_field(nbgrader, "grade_id")), _text(cell.get("id"))),
         locked=bool(_field(nbgrader, "locked")) and not _field(nbgrader, "solution"),
         attachments={

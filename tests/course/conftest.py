@@ -2,8 +2,10 @@
 
 import copy
 import csv
+import io
 import json
 import re
+import zipfile
 
 import nbformat
 import pytest
@@ -89,10 +91,26 @@ class Classroom:
         path.write_bytes(content if is_bytes else json.dumps(content).encode())
         return path
 
-    def grade(self, **options):
+    @staticmethod
+    def zipped(entries):
+        """Return a zip of notebooks, text and bytes, given by name."""
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in entries.items():
+                is_raw = isinstance(content, bytes | str)
+                archive.writestr(name, content if is_raw else json.dumps(content))
+        return buffer.getvalue()
+
+    def download(self, entries, name="download.zip"):
+        path = self.inbox.with_name(name)
+        path.write_bytes(self.zipped(entries))
+        return path
+
+    def grade(self, source=None, **options):
         """Grade the inbox, and return the rows of marks.csv by student."""
         quiz = sources.load("quiz", self.sources)
-        grade(quiz, self.inbox, self.gradebook, say=self.said.append, **options)
+        source = source or self.inbox
+        grade(quiz, source, self.gradebook, say=self.said.append, **options)
         with open(self.home / "marks.csv", encoding="utf-8-sig", newline="") as file:
             return {row["student"]: row for row in csv.DictReader(file)}
 

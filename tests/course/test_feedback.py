@@ -43,3 +43,33 @@ def test_the_page_needs_no_script_and_no_network(page):
 def test_odd_tex_stays_text(tex):
     html = markdown(f"${tex}$")
     assert "&lt;" in html and "<b>" not in html
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "\\begin{align}\na &= b \\\\\nc &= d\n\\end{align}",
+        "So\n\\begin{align*}\na &= b\n+ 1 "
+        "\\nonumber \\\\[2pt]\n\nc &= d\n\\end{align*}\nends.",
+        "$$\n\\begin{align}a &= b \\label{x} \\\\ c &= d\\end{align}\n$$",
+        "So $$\\begin{aligned}a &= b \\\\ c &= d\\end{aligned}$$",
+        "\\begin{equation}\\begin{split}a &= b \\\\ c &= d\\end{split}\\end{equation}",
+        "\\begin{gather}a = b \\\\ c = d % why\n\\end{gather}",
+        "- \\begin{eqnarray}a &=& b \\\\ c &=& d\\end{eqnarray}",
+        "\\[ \\begin{array}{cc} a & b \\\\ c & d \\end{array} \\]",
+    ],
+)
+def test_equations_on_two_lines_are_typeset(text):
+    html = markdown(text)
+    assert html.count("<mtr>") == 2
+    assert not re.search(r"\\|&amp;|\$|why|2pt", html)
+
+
+def test_code_and_other_html_stay_as_typed():
+    tex = r"\begin{align}a\end{align} <img src=a.png>"
+    assert markdown(f"`{tex}`").count(tex.replace("<", "&lt;")[:-1]) == 1
+    assert "<math" not in markdown(f"```\n{tex}\n```")
+    html = markdown(
+        '<img src="https://example.com/a.png" onerror="f()"> [a](javascript:f)'
+    )
+    assert not re.search("<img|onerror|href", html) and "was not sent" in html

@@ -73,13 +73,23 @@ def test_overrides_strays_and_edits_to_the_wrong_file(room):
         (HEADER + "Zoë,argument,4,2.5,Très bien\n").replace(",", "\t").encode("utf-16"),
         "Student;Part;Mark;Comment\r\n;;;\r\nZoë;argument;2,5;Très bien".encode(),
         'Title\ncomment, mark, part, student\nTrès bien, "2,5", Argument, ZOË'.encode(),
+        (HEADER + "Zoë,argument,4,2.5,Très bien\n").encode("cp1252"),
+        (HEADER + "Zoë,argument,4,2.5,Très bien\r").encode("mac-roman"),
+        (HEADER + "Zoë,argument,4,2.5E+00,Très bien\n").encode("utf-16-le"),
+        (HEADER + "Zoë,argument,4,２．５,Tr").encode() + "ès bien".encode("cp1252"),
+        # German Excel, after Text to Columns, and with each line left in one cell.
+        "student;part;out_of;mark;comment\r\nZoë;argument;4;2,5;Très bien".encode(
+            "cp1252"
+        ),
+        (HEADER + '"Zoë,argument,4,2.5,""Très bien"""\r\n').encode("cp1252"),
+        (HEADER[:-1] + ";;\r\nZoë,argument,4,2.5,Très bien;;\r\n").encode("cp1252"),
     ],
 )
 def test_marks_are_read_as_spreadsheets_save_them(tmp_path, content):
     path = tmp_path / "manual.csv"
     path.write_bytes(content)
     for _ in "as saved", "with a row added":
-        entry = manual.read(path, PARTS)["zoë", "argument"]
+        entry = manual.read(path, PARTS, ["Zoë"])["zoë", "argument"]
         assert (entry.mark, entry.comment) == (2.5, "Très bien")
         manual.add_rows(path, ["Zoë", "New"], PARTS)
     assert set(manual.read(path, PARTS)) == {("zoë", "argument"), ("new", "argument")}
@@ -97,7 +107,10 @@ def test_marks_are_read_as_spreadsheets_save_them(tmp_path, content):
         ("a,argumnet,4,2,", "no part 'argumnet'. Use one of check, argument"),
         ("a,argument,4,2,\nA,argument,4,3,", "line 3 repeats .* line 2"),
         ('a,argument,4,2,"open\nb,argument,4,3,', "line 2: .*quotation marks"),
-        ("Zo\udceb,argument,4,2,", 'save it again as "CSV UTF-8"'),
+        ("a,argument,4,2,5", "2,5 may be one mark, or a mark and a comment"),
+        ("a,argument,4,02. Mai,", "has made a date of it"),
+        ("a,argument,4,2-May,", "has made a date of it"),
+        ("a,argument,4,02.05.2030,", "has made a date of it"),
     ],
 )
 def test_a_doubtful_row_is_refused_and_the_file_kept(tmp_path, rows, message):
@@ -109,6 +122,28 @@ def test_a_doubtful_row_is_refused_and_the_file_kept(tmp_path, rows, message):
     with pytest.raises(CourseError, match=message):
         manual.add_rows(path, ["new"], PARTS)
     assert path.read_bytes() == content
+
+
+def test_marks_typed_beside_unsplit_rows_are_named(tmp_path):
+    path = tmp_path / "manual.csv"
+    path.write_text(HEADER[:-1] + ";\na,argument,4,,;2,5\n")
+    with pytest.raises(
+        CourseError, match=r"line 2: .*'2,5' was typed.*Text to Columns"
+    ):
+        manual.read(path, PARTS)
+
+
+@pytest.mark.parametrize("page", ["cp1250", "cp1252"])
+def test_names_find_their_rows_after_a_code_page(tmp_path, page):
+    path, students = tmp_path / "manual.csv", ["Łucja One (1)", "Lucja One (2)"]
+    rows = f"{students[0]},argument,4,3,\n{students[1]},argument,4,1,\n"
+    path.write_bytes((HEADER + rows).replace(",", ";").encode(page, "replace"))
+    manual.add_rows(path, [*students, "New"], PARTS)
+    assert path.read_text("utf-8").splitlines()[1:] == [
+        "Łucja One (1);argument;4;3;",
+        "Lucja One (2);argument;4;1;",
+        "New;argument;4;;",
+    ]
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-a", "@b", "\t=c", "'=d", "'t Hooft"])

@@ -1,6 +1,7 @@
 """What students receive, and what a department with nbgrader receives."""
 
 import csv
+import json
 import os
 import re
 import shutil
@@ -78,15 +79,21 @@ def test_a_slip_in_a_source_releases_nothing(room, tmp_path, old, new, message):
     assert not (tmp_path / "out").exists()
 
 
-def test_nbgraders_own_commands_take_the_sources(assignments, tmp_path, monkeypatch):
+@pytest.fixture
+def nbgrader(tmp_path, monkeypatch):
     # nbgrader looks for the command alembic on the path.
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
 
-    def nbgrader(*arguments):
+    def run(*arguments, succeeds=True):
         command = [sys.executable, "-m", "nbgrader", *arguments]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
+        assert (done.returncode == 0) == succeeds, done.stderr
+        return done.stderr
 
+    return run
+
+
+def test_nbgraders_own_commands_take_the_sources(assignments, tmp_path, nbgrader):
     export(tmp_path)
     nbgrader("generate_assignment", "hw*")
     for name, assignment in assignments.items():
@@ -104,6 +111,48 @@ def test_nbgraders_own_commands_take_the_sources(assignments, tmp_path, monkeypa
     with open(tmp_path / "grades.csv", newline="") as file:
         (row,) = (r for r in csv.DictReader(file) if r["assignment"] == "hw3")
     assert (float(row["score"]), float(row["max_score"])) == (12, 20)
+
+
+def test_deleted_repeated_and_task_cells_in_both_graders(room, tmp_path, nbgrader):
+    fields = {"grade_id": "sketch", "task": True, "points": 3, "locked": True}
+    fields |= {"grade": False, "solution": False, "schema_version": 3}
+    scheme = "=== BEGIN MARK SCHEME ===\nOne for the axes.\n=== END MARK SCHEME ==="
+    task = f"\n+++ {json.dumps({'nbgrader': fields})}\n\nSketch it.\n\n{scheme}\n"
+    room.source.write_text(room.source.read_text() + task)
+    export(tmp_path, room.sources)
+    nbgrader("generate_assignment", "quiz")
+    room.handout = nbformat.read(tmp_path / "release/quiz/quiz.ipynb", 4)
+    deleted, repeated = room.solved(), room.solved()
+    gone = "name", "argument", "triple-visible"
+    deleted.cells = [cell for cell in deleted.cells if cell.id not in gone]
+    repeated.cells.append(repeated.cells[4] | {"id": "copy"})
+    for student, notebook in ("deleted", deleted), ("repeated", repeated):
+        path = room.submit(f"{student}/quiz/quiz.ipynb", notebook)
+    shutil.copytree(room.inbox, tmp_path / "submitted")
+
+    log = nbgrader("autograde", "quiz", succeeds=False)
+    assert "Cell with id 'double' exists multiple times" in log
+    assert re.findall(r"error processing .* student '(\w+)'", log) == ["repeated"]
+    repeated.cells[-1]["metadata"] = {}  # the guide's remedy
+    nbformat.write(
+        nbformat.from_dict(repeated),
+        tmp_path / "submitted" / path.relative_to(room.inbox),
+    )
+    nbgrader("autograde", "quiz")
+    nbgrader("export")
+    with open(tmp_path / "grades.csv", newline="") as file:
+        theirs = [(r["score"], r["max_score"]) for r in csv.DictReader(file)]
+    assert theirs == [("8.0", "15.0")] * 2
+
+    rows = room.grade()
+    assert [(r["total"], r["out_of"]) for r in rows.values()] == [("8", "15")] * 2
+    room.mark("repeated", "4,")
+    sheet = room.home / "manual.csv"
+    text = sheet.read_text("utf-8").replace("repeated,sketch,3,", "repeated,sketch,3,2")
+    sheet.write_text(text, "utf-8")
+    assert room.grade()["repeated"]["total"] == "14"
+    assert "One for the axes" in (room.home / "model.html").read_text("utf-8")
+    assert "One for the axes" not in room.feedback("repeated")
 
 
 def test_export_keeps_a_departments_configuration(room, tmp_path):

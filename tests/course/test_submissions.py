@@ -9,7 +9,7 @@ import unicodedata
 import pytest
 from nbformat import v4
 
-from course import execute, grading
+from course import execute, grading, submissions
 
 LOOP = "def double(x):\n    while True:\n"
 UNREADABLE = {
@@ -38,7 +38,7 @@ GRADED = {
     "edited checks": (5, "Check differed from the handout"),
     "edited setup": (8, ""),
     "wrong type": (8, "Cell type restored: double"),
-    "no metadata": (8, "Answer cell missing"),
+    "no metadata": (8, "found by its place: name, double, triple, argument"),
     "own notebook": (3, "No cell comes from quiz"),
     "warning": (8, ""),
     "syntax": (5, "In double: SyntaxError"),
@@ -102,7 +102,10 @@ def fill_inbox(room):
     retyped.cells[index(retyped, "double")].cell_type = "raw"
     retyped.metadata.kernelspec.name = "my-conda"
     submit("wrong type.ipynb", retyped)
-    bare = [{"cell_type": c.cell_type, "source": c.source} for c in solved().cells]
+    bare = [
+        {"cell_type": c.cell_type, "source": c.source}
+        for c in solved(name="Typed Name").cells
+    ]
     submit("no metadata.ipynb", {"cells": bare})
     submit("own notebook.ipynb", v4.new_notebook(cells=[v4.new_code_cell(right)]))
     other = v4.new_notebook(cells=[v4.new_code_cell("pass")])
@@ -164,8 +167,15 @@ def test_everyone_has_one_row_and_one_page(rows, shared_room):
     assert len(list((shared_room.home / "feedback").iterdir())) == len(rows)
 
 
+def test_find_lists_the_same_students(rows, shared_room):
+    found = submissions.find(shared_room.inbox)
+    assert set(found) == {student.removeprefix("'") for student in rows}
+    assert (len(found["drafts"]), found["forgot"]) == (3, [])
+
+
 def test_a_typed_name_is_reported_as_text(rows):
     assert (rows["quiz (1)"]["name"], rows["blank"]["name"]) == ("'=Typed Name", "")
+    assert rows["no metadata"]["name"] == "Typed Name"
 
 
 def test_only_an_answer_that_is_surely_blank_gets_zero_unread(rows):
@@ -187,10 +197,10 @@ def test_a_cell_that_hoards_memory_does_not_starve_the_answers(room):
 
 
 def test_a_failure_of_the_grader_spares_the_rest_and_is_tried_again(room, monkeypatch):
-    def flaky(notebook, seconds):
+    def flaky(notebook, *others):
         if any("unlucky" in cell.source for cell in notebook.cells):
             raise RuntimeError("Kernel didn't respond")
-        return execute.execute(notebook, seconds)
+        return execute.execute(notebook, *others)
 
     room.submit("a.ipynb", room.solved(name="unlucky"))
     room.submit("b.ipynb", room.solved())

@@ -1,0 +1,74 @@
+"""Runs in the kernel before a student's first cell."""
+
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from importlib.machinery import ModuleSpec, PathFinder
+from typing import Any
+
+from IPython.core.getipython import get_ipython
+from IPython.display import display
+
+
+def install() -> None:
+    """Limit the memory, skip installations, and send every figure to its cell."""
+    shell: Any = get_ipython()
+    # exit() would end the kernel a moment later, and the next cell would get the blame.
+    shell.user_ns.update(sys=sys, exit=sys.exit, quit=sys.exit)
+    if sys.platform == "linux":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31))
+    for name in "pip", "conda", "mamba", "micromamba", "uv":
+        shell.register_magic_function(_skip_installing, "line", name)
+    shell.register_magic_function(_ignore, "line", "matplotlib")
+    shell.events.register("post_run_cell", _show_open_figures)
+    sys.meta_path.insert(0, _AfterImport)
+    warnings.filterwarnings("ignore", "FigureCanvas.* is non-interactive")
+
+
+def _skip_installing(line: str) -> None:
+    __import__("pip").main()
+
+
+def _ignore(*arguments: object, **options: object) -> None:
+    pass
+
+
+def _show_open_figures(result: object) -> None:
+    """Show what the inline backend has left, as after plt.ioff()."""
+    if (pyplot := sys.modules.get("matplotlib.pyplot")) and pyplot.get_fignums():
+        from IPython.core.pylabtools import print_figure
+
+        figures = [pyplot.figure(number) for number in pyplot.get_fignums()]
+        pyplot.close("all")
+        for figure in figures:
+            if image := print_figure(figure, "png", base64=True):
+                display({"image/png": image}, raw=True)
+
+
+_PATCHES: dict[str, tuple[str, Callable[..., object]]] = {
+    "matplotlib": ("use", _ignore),
+    # A page has no kernel behind it, so the book's figures are drawn as for print.
+    "fraclib.figures.display": ("build_target", lambda: "print"),
+}
+
+
+class _AfterImport:
+    """Applies `_PATCHES` to a module if and when the notebook imports it."""
+
+    @staticmethod
+    def find_spec(
+        name: str, path: Sequence[str] | None, target: object = None
+    ) -> ModuleSpec | None:
+        spec: Any = name in _PATCHES and PathFinder.find_spec(name, path)
+        if not spec or not spec.loader:
+            return None
+        run = spec.loader.exec_module
+
+        def run_and_patch(module: object) -> None:
+            run(module)
+            setattr(module, *_PATCHES[name])
+
+        spec.loader.exec_module = run_and_patch
+        return spec  # type: ignore[no-any-return]

@@ -1,0 +1,79 @@
+"""Pack the feedback in a zip, under the names that the system expects."""
+
+import io
+import zipfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from . import feedback, feedback_notebook, files, records
+from .errors import CourseError
+from .marks import Result
+from .report import current
+from .sources import Assignment
+from .systems import SYSTEMS
+from .wording import listed
+
+
+def pack(
+    assignment: Assignment,
+    gradebook: Path,
+    output: Path | None = None,
+    say: Callable[[str], None] = print,
+) -> Path:
+    """Write the zip, without those whose manual marks are missing, and list them."""
+    output = output or gradebook / assignment.name / "upload" / "feedback.zip"
+    results = current(assignment, gradebook, say)
+    titles = {result.record.system for result in results} - {""}
+    has_names = any(result.record.reply for result in results)
+    entries, waiting, by_hand = {}, [], []
+    for result in results:
+        record = result.record
+        if result.status == "to mark":
+            waiting.append(f"{record.student}: {listed(result.pending)}")
+        elif record.reply:
+            name, content = _entry(result, assignment)
+            entries[name] = content
+        elif has_names:
+            by_hand.append(record.student)
+        else:
+            page = feedback.page(result, assignment)
+            entries[f"{records.file_name(record.student)}.html"] = _encoded(page)
+    for title, lines in (
+        ("Manual marks still missing, so left out", waiting),
+        ("With no file in the system to answer, so send their page yourself", by_hand),
+    ):
+        if lines:
+            say("\n  ".join([f"{title} ({len(lines)}):", *lines]))
+    if not entries:
+        raise CourseError("No feedback is ready: give the manual marks first.")
+    files.write(output, _zipped(entries))
+    say(f"Students packed: {len(entries)}. Feedback to upload: {output}")
+    for title in sorted(titles):
+        say(SYSTEMS[title.lower()].upload_advice)
+    return output
+
+
+def _entry(result: Result, assignment: Assignment) -> tuple[str, bytes]:
+    """Return feedback of the kind that its name says.
+
+    Canvas gives it the name of the student's own file, whatever we call it.
+    """
+    name = result.record.reply
+    if name.lower().endswith(".ipynb"):
+        return name, _encoded(feedback_notebook.dumps(result, assignment))
+    page = _encoded(feedback.page(result, assignment))
+    if name.lower().endswith(".zip"):
+        return name, _zipped({"feedback.html": page})
+    return name if name.endswith(".html") else f"{name}.html", page
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode(errors="replace")
+
+
+def _zipped(entries: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in entries.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()

@@ -1,0 +1,79 @@
+"""Combine the records with manual.csv, and write marks.csv and the feedback."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from . import feedback, files, manual, marks, migration, records
+from .errors import CourseError
+from .records import Record
+from .sources import Assignment
+from .spreadsheet import Sheet
+from .submissions import student_key
+
+
+def report(
+    assignment: Assignment,
+    home: Path,
+    stored: dict[str, Record],
+    say: Callable[[str], None],
+) -> list[marks.Result]:
+    """Bring every file of an assignment's gradebook up to date."""
+    sheet, parts = home / "manual.csv", assignment.parts
+    stored = dict(sorted(stored.items()))
+    _check_saving(sheet, migration.known_names(stored), say)
+    migration.adopt_marks(home, stored, parts)
+    manual.add_rows(sheet, [r.student for r in stored.values() if r.notebook], parts)
+    entries = manual.read(sheet, parts, migration.known_names(stored))
+    heirs = {student_key(n): r.student for r in stored.values() for n in r.former}
+    for (key, part), entry in entries.items():
+        if key in stored or not entry.filled:
+            continue
+        if key in heirs:
+            say(
+                f"{sheet}, line {entry.line}: {heirs[key]} has another mark or comment "
+                f"for {part}, given for another file. This row is kept but not "
+                "counted: put what should count in that student's row, and delete it."
+            )
+        else:
+            say(
+                f"{sheet}, line {entry.line}: no submission from {entry.student!r}. "
+                "The row is kept but not counted: spell the name as in marks.csv."
+            )
+    results = [marks.combine(record, entries, parts) for record in stored.values()]
+    for result in results:
+        name = records.file_name(result.record.student)
+        files.write(
+            home / "feedback" / f"{name}.html", feedback.page(result, assignment)
+        )
+    if kept := marks.write(home / "marks.csv", results, assignment):
+        say(f"marks.csv had been edited and is kept as {kept}. Type marks in {sheet}.")
+    say(f"Marks: {home / 'marks.csv'}\nFeedback: {home / 'feedback'}")
+    if waiting := sum(len(r.pending) for r in results if r.record.notebook):
+        say(f"Manual marks still to give: {waiting}. Fill in {sheet}.")
+    return results
+
+
+def current(
+    assignment: Assignment, gradebook: Path, say: Callable[[str], None]
+) -> list[marks.Result]:
+    """Return the results with the marks typed since grading. No notebook is run."""
+    home = gradebook / assignment.name
+    if not (stored := records.load(home)):
+        raise CourseError(
+            f"{home} holds no results: grade {assignment.name} first, or pass the "
+            "--gradebook that you graded into."
+        )
+    return report(assignment, home, stored, say)
+
+
+def _check_saving(sheet: Path, names: list[str], say: Callable[[str], None]) -> None:
+    if not sheet.exists():
+        return
+    if not (encoding := Sheet(sheet, names).encoding).startswith("utf"):
+        say(
+            f"{sheet} is not UTF-8, and was read as {encoding}. If the accents in your "
+            'comments come out wrong, save it as "CSV UTF-8".'
+        )
+    for workbook in map(sheet.with_suffix, (".xlsx", ".xls", ".ods", ".numbers")):
+        if workbook.exists() and workbook.stat().st_mtime > sheet.stat().st_mtime:
+            say(f"{workbook} is newer than {sheet.name}, but is not read: save as CSV.")

@@ -1,0 +1,40 @@
+"""Find a student's record, by the system's id and never by their name alone."""
+
+from dataclasses import replace
+from itertools import count
+
+from .records import Record
+from .submissions import student_key
+from .systems.base import Person, System
+
+
+def record_of(person: Person, system: System, stored: dict[str, Record]) -> Record:
+    """Return the student's record. A new one is entered in ``stored``.
+
+    A row keeps the name that it first got, since manual.csv refers to it.
+    """
+    if not person.id:
+        return stored.setdefault(student_key(person.name), Record(person.name))
+    known = [r for r in stored.values() if r.system == system.title and _is(r, person)]
+    record = known[0] if known else Record(_label(person, stored), system=system.title)
+    record = replace(
+        record, id=person.id, name=person.name or record.name, email=person.email
+    )
+    stored[student_key(record.student)] = record
+    return record
+
+
+def _is(record: Record, person: Person) -> bool:
+    if record.email and person.email:
+        # In Gradescope an id may come later, or be mistyped as another student's.
+        same_id = (record.id, record.name) == (person.id, person.name)
+        return record.email == person.email or same_id
+    return record.id == person.id
+
+
+def _label(person: Person, stored: dict[str, Record]) -> str:
+    label = (
+        " ".join(f"{person.name} ({person.id})".split()) if person.name else person.id
+    )
+    labels = (f"{label} {n}" if n > 1 else label for n in count(1))
+    return next(label for label in labels if student_key(label) not in stored)

@@ -1,0 +1,82 @@
+"""Moodle: ``Name_participant_assignsubmission_file``, as a folder or as a prefix."""
+
+import re
+from collections.abc import Sequence
+
+from ..records import Record
+from ..spreadsheet import heading
+from .base import Column, Export, Origin, Person, Row, System, words
+
+_NAME = re.compile(
+    r"(?P<who>(?P<name>.+?)_(?P<id>\d+))_assignsubmission_"
+    r"(?P<kind>[a-z]+)(?P<end>_?)(?P<file>.*)"
+)
+_IDENTIFIER = re.compile(r"(\D+?)\s*(\d+)")
+_GRADE = "grade bewertung note nota calificación valutazione cijfer qualificació"
+_MAXIMUM = re.compile(r".*(maxim|máxim|màxim|massim|bestwertung).*")
+
+
+class Moodle(System):
+    title = "Moodle"
+    upload_advice = (
+        "Among the assignment's grading actions, choose Upload multiple feedback "
+        "files in a zip."
+    )
+
+    def origin(self, name: str) -> Origin | None:
+        if not (found := _NAME.fullmatch(name)):
+            return None
+        joint = "_" if found["file"] else f"{found['end']}/"
+        return Origin(
+            (Person(found["name"], found["id"]),),
+            found["file"],
+            reply=f"{found['who']}_assignsubmission_file{joint}feedback.html",
+        )
+
+    @staticmethod
+    def export(table: Sequence[Sequence[str]]) -> Export | None:
+        # The headings are translated, so the worksheet is known by its values too.
+        header = [heading(name) for name in table[0]]
+        body = {i: row for i, row in enumerate(table) if i and any(row)}
+        most = [i for i, name in enumerate(header) if _MAXIMUM.fullmatch(name)] or [
+            i
+            for i in range(1, len(header))
+            if len(seen := {row[i] for row in body.values()}) == 1
+            and re.fullmatch(r"\d+[.,]\d\d", seen.pop())
+        ][-1:]
+        grade = [i for i, name in enumerate(header) if name in _GRADE.split()]
+        grade = grade or [i - 1 for i in most]
+        key = next((header.index(n) for n in ("identifier", "id") if n in header), 0)
+        name = header.index("full_name") if "full_name" in header else key + 1
+        rows = [
+            Row(i, row[name], found[2], [v for v in row if "@" in v], row)
+            for i, row in body.items()
+            if grade and name < len(row) and (found := _IDENTIFIER.fullmatch(row[key]))
+        ]
+        if not rows or not header[key] or _IDENTIFIER.fullmatch(table[0][key]):
+            return None
+        out_of = rows[0].cells[most[0]] if most else ""
+        return Export([Column(grade[0], "", out_of)], rows)
+
+    @staticmethod
+    def rows_of(record: Record, rows: Sequence[Row]) -> list[Row]:
+        # A group's folder may bear the group's number, and the numbers of another
+        # assignment are other students'. So the name has to agree as well.
+        name = _letters(record.name)
+        for row in rows:
+            spellings = _letters(row.name), *map(_letters, row.cells)
+            if row.id == record.id and (
+                name in spellings
+                or name + row.id in spellings  # "Participant", marked anonymously
+                or (spellings[0] and name.endswith(spellings[0]))  # "Group-Name"
+            ):
+                return [row]
+        return [
+            row
+            for row in rows
+            if name != _letters(row.name) and name in map(_letters, row.cells)
+        ]
+
+
+def _letters(name: str) -> str:
+    return "".join(words(name))

@@ -1,0 +1,91 @@
+"""A gradebook that the first release made of a Canvas download keeps every mark."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from course import manual, migration, sources
+from course.report import current
+
+WRONG = "def double(x):\n    return 0"
+FIXTURE = Path(__file__).with_name("format-1") / "canvas"
+MIGRATED = {
+    "By Email": "9.5",
+    "fourdee (105)": "8.5",
+    "oneann (101)": "11",
+    "oneann (103)": "8",
+    "threezoë (104)": "10.5",
+    "twoben (102)": "12",
+}
+
+
+@pytest.fixture
+def download(room):
+    """Today's download, from which one student has gone."""
+    shutil.copytree(FIXTURE, room.home)
+    return room.download(
+        {
+            "oneann_101_9001_quiz.ipynb": room.solved(),
+            "oneann_103_9004_quiz.ipynb": room.solved(double=WRONG),
+            "twoben_LATE_102_9010_quiz-1.ipynb": room.solved(),
+            "threezoë_104_9011_final.ipynb": room.solved(),
+        }
+    )
+
+
+def totals(rows):
+    return {student: row["total"] for student, row in rows.items()}
+
+
+def test_it_opens_whole_before_any_download(room, download):
+    results = current(sources.load("quiz", room.sources), room.gradebook, print)
+    assert [r.total for r in results] == [9.5, 8.5, 11, 0, 8, 7.5, 8, 6, 12]
+    assert (room.home / "manual.csv").read_bytes() == (
+        FIXTURE / "manual.csv"
+    ).read_bytes()
+
+
+def test_rows_become_students(room, download):
+    rows = room.grade(download)
+    assert totals(rows) == MIGRATED
+    assert "work changed" in rows["threezoë (104)"]["notes"]
+    assert "work changed" not in rows["oneann (103)"]["notes"]
+    assert "Good, but why?" in room.feedback("oneann (101)")
+    assert "Overruled" in room.feedback("oneann (103)")
+    sheet = (room.home / "manual.csv").read_text("utf-8")
+    assert "twoben_102_9003_quiz,argument,4,1,First try" in sheet
+    assert sheet.count("\n") == 9
+    assert any("twoben (102) has another mark" in line for line in room.said)
+    for path in [FIXTURE / "manual.csv", *FIXTURE.glob("records/*_*.json")]:
+        assert (
+            room.home / migration.BACKUP / path.name
+        ).read_bytes() == path.read_bytes()
+
+    assert room.grade(download) == rows
+    assert (room.home / "manual.csv").read_text("utf-8") == sheet
+    # A spreadsheet that was open all the while saves the old names again.
+    shutil.copy(FIXTURE / "manual.csv", room.home)
+    assert room.grade(download) == rows
+
+
+def test_two_marks_for_earlier_files_are_left_to_the_instructor(room, download):
+    newer = room.download({"twoben_LATE_102_9020_quiz-2.ipynb": room.solved()})
+    row = room.grade(newer)["twoben (102)"]
+    assert (row["argument"], row["status"]) == ("", "to mark")
+    assert sum("twoben (102) has another mark" in line for line in room.said) == 2
+    room.mark("twoben (102)", "3,")
+    assert room.grade(newer)["twoben (102)"]["total"] == "11"
+
+
+@pytest.mark.parametrize(
+    ("module", "step"), [(migration, "_retire"), (manual, "rename_rows")]
+)
+def test_an_interrupted_migration_goes_on(room, download, monkeypatch, module, step):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(module, step, interrupt)
+        room.grade(download)
+    assert totals(room.grade(download)) == MIGRATED
