@@ -14,14 +14,18 @@ from .derivative import power_rule, rl_derivative
 from .examples import example1, example2, example3
 from .free_space import free_space_solution
 from .matrices import stencil_matrix
+from .mode import slowest_mode
 from .paper import PaperEntry, paper_table
 from .problems import Problem
-from .safeguards import CoarseGridWarning, StabilityWarning
+from .release import point_release
+from .safeguards import AccuracyWarning, CoarseGridWarning, StabilityWarning
 from .stability import amplification_factor, stability_limit, symbol
 from .stepping import Solution, solve
-from .weights import grunwald_weights, hat_weights, spline_weights
+from .tolerance.refinement import solve_to_tolerance
+from .weights import grunwald_weights, hat_weights, spline_weights, wsgd_weights
 
 __all__ = [
+    "AccuracyWarning",
     "CoarseGridWarning",
     "PaperEntry",
     "Problem",
@@ -39,12 +43,16 @@ __all__ = [
     "max_error",
     "observed_orders",
     "paper_table",
+    "point_release",
     "power_rule",
     "rl_derivative",
+    "slowest_mode",
     "solve",
     "solve_extrapolated",
+    "solve_to_tolerance",
     "spline_weights",
     "stability_limit",
     "stencil_matrix",
     "symbol",
+    "wsgd_weights",
 ]

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._warnings import warn
+
 Array = NDArray[np.float64]
 
 
 def real(name: str, value: Any) -> float:
     """Return ``value`` as a finite float."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
+        _warn_if_masked(name, value)
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be one real number, not {value!r:.60}.")
@@ -60,8 +63,20 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
+def flag(name: str, value: Any) -> bool:
+    """Return ``value`` if it is True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} is {value!r:.60}: pass True or False.")
+    return bool(value)
+
+
 def floats(name: str, values: Any) -> Array:
-    """Return ``values`` as a new float array. NaN and infinity pass."""
+    """Return ``values`` as a new float array. NaN and infinity pass.
+
+    What is masked becomes NaN.
+    """
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(values.mask, np.nan, floats(name, values.data))
     try:
         array = np.asarray(values)
         if array.dtype.kind in "biufO" and values is not None:
@@ -76,7 +91,33 @@ def floats(name: str, values: Any) -> Array:
 
 def finite(name: str, values: Any) -> Array:
     """Return ``values`` as a new array of finite floats."""
+    if isinstance(values, np.ma.MaskedArray):
+        _warn_if_masked(name, values)
+        values = values.data
     array = floats(name, values)
     if not np.isfinite(array).all():
         raise ValueError(f"{name} has NaN or infinite values: make them all finite.")
     return array
+
+
+def samples(name: str, values: Any) -> Array:
+    """Return values on a grid as finite floats, with masked gaps bridged."""
+    if isinstance(values, np.ma.MaskedArray) and values.ndim == 1:
+        known = np.flatnonzero(~np.ma.getmaskarray(values))
+        if 0 < known.size < values.size:
+            data = finite(name, values.data[known])
+            warn(
+                f"{name} has values under a mask. Straight lines between their "
+                "neighbours stand in for them: to choose your own, fill the gaps "
+                "first, with .filled(0) for example."
+            )
+            return np.asarray(np.interp(np.arange(values.size), known, data))
+    return finite(name, values)
+
+
+def _warn_if_masked(name: str, values: Any) -> None:
+    if np.ma.is_masked(values):
+        warn(
+            f"{name} has a mask, which is ignored: the values under it are used. "
+            "Replace them with .filled(...), or drop them with .compressed()."
+        )

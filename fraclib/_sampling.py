@@ -1,11 +1,13 @@
 """Turn a number, a list or a function of the user's into values on a grid."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ._checks import Array, finite
+from ._checks import Array, finite, samples
+from .release import PointRelease
 
 
 def call(name: str, function: Callable[..., Any], *point: float) -> float:
@@ -29,6 +31,8 @@ def sample(name: str, data: Any, x: Array, *time: float, ends: bool = False) -> 
     singular there.
     """
     nodes = x if ends else x[1:-1]
+    if isinstance(data, PointRelease):
+        data = data.on(x)
     values = (
         _evaluate(name, data, nodes, time) if callable(data) else finite(name, data)
     )
@@ -44,10 +48,31 @@ def sample(name: str, data: Any, x: Array, *time: float, ends: bool = False) -> 
     )
 
 
+def at(name: str, function: Callable[..., Any], points: Array, *time: float) -> Array:
+    """Return a function's values at any points."""
+    values = _evaluate(name, function, points, time)
+    return values if values.shape == points.shape else np.full(points.size, values)
+
+
+def hat_averages(fine: Array, parts: int) -> Array:
+    """Return the mean under each interior hat, from ``parts`` samples to a cell.
+
+    ``fine`` runs over all the fine nodes, ends included, along its first axis.
+    """
+    cells = np.moveaxis(fine[:-1].reshape(-1, parts, *fine.shape[1:]), 1, -1)
+    rising = np.arange(parts) / parts
+    return np.asarray(cells[:-1] @ rising + cells[1:] @ (1 - rising)) / parts
+
+
 def _evaluate(
     name: str, function: Callable[..., Any], nodes: Array, time: tuple[float, ...]
 ) -> Array:
     def one_by_one(points: Array) -> Array:
+        with suppress(TypeError, ValueError, ArithmeticError):
+            results = [function(x, *time) for x in points.tolist()]
+            if {*map(type, results)} <= {int, float, bool, np.float64}:
+                return finite(name, results)
+        # The slow way, which says at which point the function went wrong.
         return np.array([call(name, function, x, *time) for x in points.tolist()])
 
     if nodes.size == 1:
@@ -57,7 +82,7 @@ def _evaluate(
             result = function(nodes.copy(), *time)
     except (TypeError, ValueError, AttributeError, ArithmeticError):
         return one_by_one(nodes)  # written with math.sin or if
-    values = finite(name, result)
+    values = samples(name, result)
     # One number for a whole array is a constant, or a sum that swallowed the array.
     if values.ndim == 0 and np.any(
         one_by_one(nodes[[0, nodes.size // 2, -1]]) != values

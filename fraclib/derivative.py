@@ -7,7 +7,8 @@ from scipy.special import gamma, poch
 
 from . import _checks
 from ._checks import Array
-from .weights import MAX_WEIGHTS, METHODS, binomial_series, hat_weights
+from .diagnostics import arguments
+from .weights import MAX_WEIGHTS, STENCILS, binomial_series, hat_weights
 
 
 def power_rule(x: ArrayLike, power: float, alpha: float) -> Array:
@@ -53,8 +54,9 @@ def rl_derivative(
         Their spacing.
     alpha : float
         Order of the derivative, from 1 to 2.
-    method : {"spline", "grunwald", "unshifted"}
-        Sousa and Li's formula, or Grünwald's (first order) with or without the shift.
+    method : {"spline", "grunwald", "unshifted", "wsgd"}
+        Sousa and Li's formula, Grünwald's (first order) with or without the shift,
+        or the weighted mean of those two (second order).
 
     Returns
     -------
@@ -70,15 +72,16 @@ def rl_derivative(
     """
     alpha = _checks.between("alpha", alpha, 1, 2)
     dx = _checks.positive("dx", dx)
-    _checks.choice("method", method, METHODS)
+    _checks.choice("method", method, STENCILS)
     if isinstance(u, np.ndarray | list | tuple | range) and np.iterable(u):
         _checks.count("the length of u", len(u), 3, MAX_WEIGHTS + 1)
-    samples = _checks.finite("u", u)
+    samples = _checks.samples("u", u)
     if samples.ndim != 1 or samples.size < 3:
         raise ValueError(
             f"u has shape {samples.shape}: pass a row of 3 or more values."
         )
     cells = samples.size - 1
+    arguments.check_index("u", u, dx)
 
     # The jump from 0 to u(a) would cost an order: differentiate that constant exactly.
     constant = samples[0] * power_rule(dx * np.arange(1, cells), 0, alpha)
@@ -88,7 +91,11 @@ def rl_derivative(
         kernel = hat_weights(alpha, cells) / gamma(4 - alpha)
     else:
         kernel = binomial_series(alpha - 2, cells)
+    if method == "wsgd":
+        kernel = alpha / 2 * kernel + (1 - alpha / 2) * np.append(0.0, kernel[:-1])
     size = fft.next_fast_len(2 * cells, real=True)
     sums = fft.irfft(fft.rfft(curvature, size) * fft.rfft(kernel, size), size)[:cells]
     interior = sums[:-1] if method == "unshifted" else sums[1:]
-    return np.asarray(interior / dx**alpha + constant)
+    result = np.asarray(interior / dx**alpha + constant)
+    arguments.check_precision(u, samples, result, dx, alpha)
+    return result

@@ -1,34 +1,58 @@
 """A problem on a grid: the system ``U' = L U + r(t)`` for the interior nodes."""
 
+from typing import Protocol
+
 import numpy as np
 
 from ._checks import Array
 from ._sampling import call, sample
+from .linear import factor
 from .matrices import Operator
 from .problems import Problem, require_nonnegative
 from .weights import stencil
+
+
+class Factors(Protocol):
+    """A matrix ``I - step L``, ready for solving."""
+
+    def solve_in_place(self, b: Array) -> None:
+        """Overwrite ``b`` with the solution."""
 
 
 class Discretization:
     """The nodes ``x``, the ``operator`` L and the forcing r of a problem."""
 
     def __init__(self, problem: Problem, cells: int, method: str) -> None:
-        self.problem = problem
+        self.problem, self.method = problem, method
         a, b = problem.domain
         self.x, dx = np.linspace(a, b, cells + 1), (b - a) / cells
-        self.operator = Operator(
+        self.operator = L = Operator(
             weights=stencil(problem.alpha, cells, method),
             left=self._diffusivity("diffusivity") / dx**problem.alpha,
             right=self._diffusivity("right_diffusivity") / dx**problem.alpha,
             drift=problem.velocity / (2 * dx),
         )
-        self.largest_source = 0.0
+        # What a value of 1 outside an end adds to each row. All the weights sum to
+        # zero, so those that reach past an end sum to minus those that do not.
+        beyond = -np.cumsum(L.weights)[1:]
+        self.from_left, self.from_right = L.left * beyond, L.right * beyond[::-1]
+        self.from_left[0] += L.right[0] * L.weights[0] + L.drift
+        self.from_right[-1] += L.upper(-1)
+        self.largest_source = self.place_of_largest = self.time_of_largest = 0.0
         self._latest_source = (np.nan, self.x)
 
     def _diffusivity(self, name: str) -> Array:
         values = sample(name, getattr(self.problem, name), self.x)
         require_nonnegative(name, values)
         return values
+
+    def apply(self, u: Array) -> Array:
+        """Return ``L u``."""
+        return self.operator.apply(u)
+
+    def factor(self, step: float, solver: str) -> Factors:
+        """Prepare to solve with ``I - step L``."""
+        return factor(self.operator, step, solver)
 
     def initial(self) -> Array:
         """Return the initial values at the interior nodes."""
@@ -37,23 +61,25 @@ class Discretization:
     def source(self, t: float) -> Array:
         """Return p at the interior nodes."""
         # The new level of one step is the old level of the next: sample it once.
-        if t != self._latest_source[0]:
+        time, values = self._latest_source
+        if t != time and (callable(self.problem.source) or np.isnan(time)):
             values = sample("source", self.problem.source, self.x, t)
-            self.largest_source = max(self.largest_source, abs(values).max())
+            j = abs(values).argmax()
+            if abs(values[j]) > self.largest_source:
+                self.largest_source = abs(values[j])
+                self.place_of_largest, self.time_of_largest = self.x[j + 1], t
             self._latest_source = (t, values)
-        return self._latest_source[1]
+        return values
 
-    def boundary(self, t: float) -> float:
-        """Return u(b, t)."""
-        data = self.problem.right_boundary
-        value = call("right_boundary", data, t) if callable(data) else data
-        if value and self.operator.two_sided:
-            raise ValueError(
-                f"right_boundary is {value:g} at t = {t:g}, and the scheme does not "
-                "cover that with a right_diffusivity, whose derivative would be "
-                "infinite at b: set one of them to 0."
-            )
-        return value
+    def boundary(self, t: float, name: str = "right_boundary") -> float:
+        """Return the value that is held outside one end."""
+        data = getattr(self.problem, name)
+        return call(name, data, t) if callable(data) else float(data)
+
+    def with_ends(self, u: Array, t: float) -> Array:
+        """Return the values at all the nodes."""
+        ends = self.boundary(t, "left_boundary"), self.boundary(t)
+        return np.concatenate([ends[:1], u, ends[1:]])
 
     def forcing(self, old: float, new: float, tau: float, source_rule: str) -> Array:
         """Return the source and boundary terms of a step from ``old`` to ``new``."""
@@ -62,6 +88,8 @@ class Discretization:
             r = self.source((old + new) / 2).copy()
         else:
             r = np.asarray(sum(share * self.source(t) for t, share in shares))
-        boundary = sum(share * self.boundary(t) for t, share in shares)
-        r[-1] += self.operator.upper(-1) * boundary
+        ends = ("left_boundary", self.from_left), ("right_boundary", self.from_right)
+        for name, effect in ends:
+            if held := sum(share * self.boundary(t, name) for t, share in shares):
+                r += held * effect
         return r

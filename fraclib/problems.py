@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
+from .diagnostics import arguments
+from .release import PointRelease
 
 Data = Callable[..., Any] | ArrayLike
 
@@ -17,6 +19,7 @@ _VARIABLES = {
     "diffusivity": ("x",),
     "right_diffusivity": ("x",),
     "source": ("x", "t"),
+    "left_boundary": ("t",),
     "right_boundary": ("t",),
     "exact": ("x", "t"),
 }
@@ -24,13 +27,14 @@ _VARIABLES = {
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Problem:
-    """A fractional diffusion problem on [a, b], with u(a, t) = 0.
+    """A fractional diffusion problem on [a, b].
 
     The equation is
     ``u_t = -velocity u_x + diffusivity D₊^α u + right_diffusivity D₋^α u + source``.
     In place of a function, a number means a constant. In place of a function of x, a
     list gives the values at all ``cells + 1`` nodes. Functions need not accept arrays.
-    At the two ends the boundary values replace the initial ones.
+    At the two ends the boundary values replace the initial ones. A boundary value is
+    held on the whole outside of its end, where long jumps start and land.
 
     Parameters
     ----------
@@ -39,19 +43,21 @@ class Problem:
     domain : (float, float)
         The interval (a, b).
     initial : function of x
-        The values u(x, 0).
+        The values u(x, 0), or a `point_release`.
     diffusivity : function of x
         Coefficient of the left-sided derivative (long jumps to the right), at least 0.
     source : function of x and t
         The source term p.
     right_boundary : function of t
-        The values u(b, t). Must be 0 if there is a ``right_diffusivity``.
+        The value of u for x ≥ b.
     exact : function of x and t, optional
         The exact solution, for measuring errors.
     velocity : float
         A constant drift, positive to the right.
     right_diffusivity : function of x
         Coefficient of the right-sided derivative (long jumps to the left), at least 0.
+    left_boundary : function of t
+        The value of u for x ≤ a.
 
     Examples
     --------
@@ -61,13 +67,14 @@ class Problem:
 
     alpha: float
     domain: tuple[float, float]
-    initial: Data
+    initial: Data | PointRelease
     diffusivity: Data = 1.0
     source: Data = 0.0
     right_boundary: Callable[..., Any] | float = 0.0
     exact: Data | None = None
     velocity: float = 0.0
     right_diffusivity: Data = 0.0
+    left_boundary: Callable[..., Any] | float = 0.0
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
@@ -77,7 +84,7 @@ class Problem:
         }
         for name in _VARIABLES:
             if name != "exact" or self.exact is not None:
-                checked[name] = _data(name, getattr(self, name))
+                checked[name] = _data(name, getattr(self, name), checked["domain"])
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
@@ -87,6 +94,14 @@ def equation_order(alpha: float) -> float:
     if not 1 < _checks.real("alpha", alpha) <= 2:
         raise ValueError(f"alpha is {alpha}: pass a number above 1 and at most 2.")
     return float(alpha)
+
+
+def require_problem(problem: Any) -> None:
+    """Refuse anything but a `Problem`."""
+    if not isinstance(problem, Problem):
+        raise TypeError(
+            f"problem is {problem!r:.60}: pass a Problem, like example2(1.8)."
+        )
 
 
 def require_nonnegative(name: str, values: _checks.Array) -> None:
@@ -104,13 +119,16 @@ def _interval(domain: Any) -> tuple[float, float]:
     return float(ends[0]), float(ends[1])
 
 
-def _data(name: str, data: Any) -> Any:
+def _data(name: str, data: Any, domain: tuple[float, float]) -> Any:
+    if isinstance(data, PointRelease) and name == "initial":
+        data.require_inside(domain)
+        return data
     if callable(data):
         _require_signature(name, data)
-        return data
-    if name == "right_boundary":
+        return arguments.checked_function(name, data, _VARIABLES[name])
+    if name.endswith("boundary"):
         return _checks.real(name, data)
-    values = _checks.finite(name, data)
+    values = _checks.samples(name, data)
     if values.ndim > 1:
         raise ValueError(
             f"{name} has shape {values.shape}: pass a number, a function, or a flat "
@@ -118,6 +136,9 @@ def _data(name: str, data: Any) -> Any:
         )
     if name.endswith("diffusivity"):
         require_nonnegative(name, values)
+    if values.size > 1:
+        spacing = (domain[1] - domain[0]) / (values.size - 1)
+        arguments.check_index(name, data, spacing, start=domain[0])
     return values if values.ndim else float(values)
 
 

@@ -1,20 +1,14 @@
 """Warnings and refusals for runs that the theory does not cover."""
 
 import math
-import warnings
 
 import numpy as np
 
 from ._checks import Array
+from ._warnings import AccuracyWarning, CoarseGridWarning, StabilityWarning, warn
 from .matrices import Operator
 
-
-class StabilityWarning(UserWarning):
-    """The chosen scheme can blow up. The run goes ahead."""
-
-
-class CoarseGridWarning(UserWarning):
-    """The grid is too coarse for the drift, so the solution may show wiggles."""
+__all__ = ["AccuracyWarning", "CoarseGridWarning", "StabilityWarning"]
 
 
 def warn_if_unstable(tau: float, method: str) -> None:
@@ -24,10 +18,10 @@ def warn_if_unstable(tau: float, method: str) -> None:
             f"tau = {tau:g} is below 1/2: the run can blow up unless the time step is "
             "small. Any tau from 0.5 to 1 is stable."
         )
-        warnings.warn(message, StabilityWarning, stacklevel=3)
+        warn(message, StabilityWarning)
     if method == "unshifted":
         message = 'method="unshifted" is unstable. "grunwald" and "spline" are stable.'
-        warnings.warn(message, StabilityWarning, stacklevel=3)
+        warn(message, StabilityWarning)
 
 
 def warn_if_coarse(operator: Operator, alpha: float) -> None:
@@ -63,7 +57,7 @@ def warn_if_coarse(operator: Operator, alpha: float) -> None:
         f"The grid is too coarse for this velocity: the cell Péclet number is "
         f"{peclet:.3g}, above {limit:.3g}, so wiggles may appear. {remedy}"
     )
-    warnings.warn(message, CoarseGridWarning, stacklevel=3)
+    warn(message, CoarseGridWarning)
 
 
 def energy_proof_covers(operator: Operator) -> bool:
@@ -97,6 +91,7 @@ class GrowthGuard:
             raise ValueError(
                 f"The run went unstable: at t = {t:g} it reached {abs(u).max():.3g}, "
                 f"but the true solution stays within {self.bound:.3g}. The scheme does "
-                "not cover this variable diffusivity together with a velocity or a "
-                "right_diffusivity: smooth the coefficients, or use more cells."
+                "not cover this diffusivity together with a velocity, a "
+                "right_diffusivity or corrected=True: smooth the coefficients, or use "
+                "more cells."
             )

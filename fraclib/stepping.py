@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, safeguards
+from . import _checks
 from ._checks import Array
 from ._levels import kept_levels
 from ._progress import counted
+from .boundary.correction import CorrectedDiscretization
+from .diagnostics.watch import Watch
 from .discretization import Discretization
-from .linear import choose, factor
-from .problems import Problem
+from .linear import choose
+from .problems import Problem, require_problem
 
 MAX_CELLS = 2**20
 MAX_STEPS = 10**8
@@ -19,7 +21,7 @@ MAX_STEPS = 10**8
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The result of `solve`.
+    """The result of `solve` or `solve_to_tolerance`.
 
     Attributes
     ----------
@@ -29,11 +31,15 @@ class Solution:
         The times kept, from 0 to ``t_end``.
     u : ndarray
         ``u[i]`` is the solution at ``t[i]``, boundary values included.
+    error_estimate : ndarray or None
+        From `solve_to_tolerance`: the estimated largest error at each time, in the
+        units of u.
     """
 
     x: Array
     t: Array
     u: Array
+    error_estimate: Array | None = None
 
 
 def solve(
@@ -49,19 +55,24 @@ def solve(
     source_rule: str = "weighted",
     solver: str = "auto",
     progress: bool | None = None,
+    corrected: bool = False,
 ) -> Solution:
     """Solve a problem with the weighted τ-scheme.
 
     A step solves ``(I - τ Δt L) U' = (I + (1-τ) Δt L) U + Δt r``, where r holds the
-    source and the boundary value. The matrix is factored once. For a smooth solution
+    source and the boundary values. The matrix is factored once. For a smooth solution
     the error is O(Δx² + Δt²) at τ = 1/2, and O(Δx² + Δt) otherwise.
+
+    A run that rings, is wrong next to an end, or misses part of its data between nodes
+    or time levels goes ahead with an `AccuracyWarning`. No warning is no error bound:
+    for an answer of known accuracy, call `solve_to_tolerance`.
 
     Parameters
     ----------
     problem : Problem
         What to solve.
     cells : int
-        Number of cells, from 2 to 1,048,576 (8,192 with a ``right_diffusivity``).
+        Number of cells, from 2 to 1,048,576 (524,288 with a ``right_diffusivity``).
     steps : int
         Number of time steps, from 1 to 100,000,000.
     t_end : float
@@ -69,9 +80,9 @@ def solve(
     tau : float
         Weight of the new level: 0 is explicit Euler, 1/2 Crank-Nicolson, 1 backward
         Euler. Below 1/2 the run goes ahead with a `StabilityWarning`.
-    method : {"spline", "grunwald", "unshifted"}
-        Sousa and Li's weights, the shifted Grünwald formula (first order), or the
-        unshifted one (unstable, with a warning).
+    method : {"spline", "grunwald", "unshifted", "wsgd"}
+        Sousa and Li's weights, the shifted Grünwald formula (first order), the
+        unshifted one (unstable, with a warning), or the weighted and shifted one.
     startup_steps : int
         This many first steps are each replaced by two backward Euler half steps, which
         damps the ringing from rough data; 2 is usual. Unless τ = 1/2, it costs a second
@@ -82,10 +93,15 @@ def solve(
     source_rule : {"weighted", "midpoint"}
         Take the source as ``τ p(t + Δt) + (1-τ) p(t)``, or as ``p(t + Δt/2)``.
     solver : {"auto", "dense", "fast"}
-        Dense LU or the O(N log² N) recursive solver. They agree to rounding.
+        Dense LU, up to 8,192 cells, or the O(N) solver. They agree to rounding.
     progress : bool, optional
-        Whether to show progress on standard error. By default it appears after two
-        seconds, unless the environment has ``FRACLIB_PROGRESS=0``.
+        Whether to show progress: a bar in a notebook, and elsewhere a line on standard
+        error. By default it appears after two seconds, unless the environment has
+        ``FRACLIB_PROGRESS=0``.
+    corrected : bool
+        Whether to add starting weights, for the spline only. Without them a solution
+        that reaches an end has an error of order Δx^(α-1) there. With them the order
+        is 2 for one side, and between α and 2 for two. See the chapter "Boundaries".
 
     Examples
     --------
@@ -94,10 +110,7 @@ def solve(
     >>> run.t, run.u.shape
     (array([0. , 0.5, 1. ]), (3, 11))
     """
-    if not isinstance(problem, Problem):
-        raise TypeError(
-            f"problem is {problem!r:.60}: pass a Problem, like example2(1.8)."
-        )
+    require_problem(problem)
     cells = _checks.count("cells", cells, 2, MAX_CELLS)
     steps = _checks.count("steps", steps, 1, MAX_STEPS)
     startup_steps = _checks.count("startup_steps", startup_steps, 0, MAX_STEPS)
@@ -108,24 +121,23 @@ def solve(
     # Refuse before allocating. A function shows whether it is zero only on the grid.
     right = problem.right_diffusivity
     choose(solver, cells, two_sided=not callable(right) and bool(np.any(right)))
-    grid = Discretization(problem, cells, method)
-    safeguards.warn_if_unstable(tau, method)
-    safeguards.warn_if_coarse(grid.operator, problem.alpha)
+    corrected = _checks.flag("corrected", corrected)
+    kind = CorrectedDiscretization if corrected else Discretization
+    grid = kind(problem, cells, method)
 
     u, dt = grid.initial(), t_end / steps
     history = np.zeros((levels.size, cells + 1))
-    history[0, 1:-1], history[0, -1] = u, grid.boundary(0.0)
+    history[0] = grid.with_ends(u, 0.0)
     implicit = {tau, 0.5} if startup_steps else {tau}
-    factors = {share: factor(grid.operator, share * dt, solver) for share in implicit}
+    factors = {share: grid.factor(share * dt, solver) for share in implicit}
 
-    def step(u: Array, old: float, new: float) -> Array:
-        r = dt * grid.forcing(old, new, tau, source_rule)
+    def step(u: Array, r: Array) -> Array:
         if tau < 0.25:  # the shortcut below divides by τ
-            b = u + (1 - tau) * dt * grid.operator.apply(u) + r
+            b = u + (1 - tau) * dt * grid.apply(u) + dt * r
             factors[tau].solve_in_place(b)
             return b
         # Solving for τ U' + (1-τ) U instead of U' saves the product with L.
-        b = u + tau * r
+        b = u + tau * dt * r
         factors[tau].solve_in_place(b)
         return (b - (1 - tau) * u) / tau
 
@@ -135,15 +147,16 @@ def solve(
             factors[0.5].solve_in_place(u)
         return u
 
-    watched = tau >= 0.5 and not safeguards.energy_proof_covers(grid.operator)
-    guard, row = safeguards.GrowthGuard(u), 1
-    for n in counted(steps, progress):
-        old, new = t_end * (n / steps), t_end * ((n + 1) / steps)
-        with np.errstate(over="ignore", invalid="ignore"):  # blow-up was warned of
-            u = (damped_step if n < startup_steps else step)(u, old, new)
-        if watched:
-            guard.check(u, new, grid.boundary(new), dt * grid.largest_source)
-        if n + 1 == levels[row]:
-            history[row, 1:-1], history[row, -1] = u, grid.boundary(new)
-            row += 1
+    watch, row = Watch(grid, u, step, levels, t_end, tau, startup_steps), 1
+    with np.errstate(over="ignore", invalid="ignore"):  # blow-up was warned of
+        for n in counted(steps, progress):
+            old, new = t_end * (n / steps), t_end * ((n + 1) / steps)
+            if n < startup_steps:
+                u = damped_step(u, old, new)
+            else:
+                u = step(u, grid.forcing(old, new, tau, source_rule))
+            watch.see(u, n + 1)
+            if n + 1 == levels[row]:
+                history[row], row = grid.with_ends(u, new), row + 1
+    watch.report(source_rule)
     return Solution(grid.x, t_end * (levels / steps), history)

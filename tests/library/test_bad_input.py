@@ -30,11 +30,13 @@ FIELDS = {
         lambda x: None,
         lambda x: 1j * x,
         lambda: 1,
+        fl.point_release(1),
     ],
     "diffusivity": [-1, lambda x: x - 0.5, inf, lambda x, t: 1],
-    "right_diffusivity": [-1, lambda x: -x],
+    "right_diffusivity": [-1, lambda x: -x, fl.point_release(0.5)],
     "source": [lambda x: x, np.sin, lambda x, t: nan if t > 0.5 else 0],
     "right_boundary": [[1, 2], lambda t: inf, lambda t: [1, 2], lambda t: 1 / t],
+    "left_boundary": [[1, 2], nan, lambda t: inf, lambda x, t: 1],
     "velocity": [nan, lambda x: x, [1, 2]],
 }
 OPTIONS = {
@@ -47,6 +49,7 @@ OPTIONS = {
     "keep": ["some", [0.33], [2], [-0.1], [nan], 5, True],
     "source_rule": ["left"],
     "solver": ["lu"],
+    "corrected": ["no", None],
 }
 
 
@@ -90,6 +93,17 @@ def test_bad_option(name, value):
         ("steps", lambda: fl.convergence_study(fl.example1(1.5), [4, 8], [1, 2, 3])),
         ("errors", lambda: fl.observed_orders([1, 2], [1, 0])),
         ("number", lambda: fl.paper_table(7)),
+        ("method", lambda: fl.solve(BASE, 10, 10, method="grunwald", corrected=True)),
+        ("at", lambda: fl.point_release([1, 2])),
+        ("mass", lambda: fl.point_release(1, nan)),
+        ("alpha", lambda: fl.slowest_mode(1)),
+        ("problem", lambda: fl.solve_to_tolerance(None, 1)),
+        ("times", lambda: fl.solve_to_tolerance(BASE, [])),
+        ("times", lambda: fl.solve_to_tolerance(BASE, [-1, 1])),
+        ("times", lambda: fl.solve_to_tolerance(BASE, 0)),
+        ("times", lambda: fl.solve_to_tolerance(BASE, np.ones(5000))),
+        ("tolerance", lambda: fl.solve_to_tolerance(BASE, 1, 0)),
+        ("max_cells", lambda: fl.solve_to_tolerance(BASE, 1, max_cells=10**7)),
     ],
 )
 def test_bad_argument(name, call):

@@ -57,6 +57,7 @@ def test_drift_with_a_boundary_value_on_the_fast_solver():
     assert study.orders == pytest.approx([2], abs=0.06)
 
 
+@pytest.mark.filterwarnings("ignore::fraclib.AccuracyWarning")
 def test_mirror_symmetry():
     def run(flip, velocity, names):
         fields = {names[0]: lambda x: 1 + flip(x), names[1]: lambda x: flip(x) ** 2}
@@ -131,6 +132,7 @@ def test_the_scheme_follows_the_free_space_solution():
     assert fl.observed_orders([500, 1000], errors) == pytest.approx([2], abs=0.05)
 
 
+@pytest.mark.filterwarnings("ignore::fraclib.AccuracyWarning")
 def test_the_coarse_grid_warning_names_a_grid_that_ends_the_wiggles():
     problem = fl.Problem(
         alpha=1.8, domain=(0, 1), initial=0, source=1, diffusivity=0.01, velocity=1
@@ -147,6 +149,7 @@ def test_the_coarse_grid_warning_names_a_grid_that_ends_the_wiggles():
 @pytest.mark.parametrize(
     ("velocity", "left", "right"), [(-1, 0.1, 0), (1, 0, 0.1), (1, 0.05, 0.05)]
 )
+@pytest.mark.filterwarnings("ignore::fraclib.AccuracyWarning")
 def test_jumps_upstream_bring_wiggles_and_the_warning_sooner(velocity, left, right):
     base = fl.Problem(
         alpha=1.5, domain=(0, 1), initial=0, source=1, diffusivity=0.1, velocity=1
@@ -172,19 +175,6 @@ def test_drift_where_the_diffusivity_vanishes_warns():
     problem = fl.Problem(alpha=1.5, domain=(0, 1), initial=0, diffusivity=0, velocity=1)
     with pytest.warns(fl.CoarseGridWarning, match="No practical grid"):
         fl.solve(problem, 2, 1)
-
-
-@pytest.mark.parametrize("boundary", [1, lambda t: max(t - 0.5, 0)])
-def test_two_sides_refuse_a_boundary_value(boundary):
-    problem = fl.Problem(
-        alpha=1.5,
-        domain=(0, 1),
-        initial=0,
-        right_diffusivity=1,
-        right_boundary=boundary,
-    )
-    with pytest.raises(ValueError, match=r"right_boundary.*right_diffusivity"):
-        fl.solve(problem, 10, 10)
 
 
 def test_an_unstable_combination_is_stopped():

@@ -8,6 +8,9 @@ import pytest
 import fraclib as fl
 from fraclib import _progress, linear
 
+# These runs test the stepping itself, on grids that are too coarse to be accurate.
+coarse = pytest.mark.filterwarnings("ignore::fraclib.AccuracyWarning")
+
 BASE = fl.Problem(alpha=1.5, domain=(0, 1), initial=lambda x: x * (1 - x))
 
 
@@ -37,6 +40,7 @@ def test_order_on_a_shifted_interval(tau, startup, order):
 
 
 @pytest.mark.parametrize("tau", [0, 1e-9, 0.2, 0.3, 0.49])
+@coarse
 def test_a_small_tau_warns_and_takes_the_right_step(tau):
     with pytest.warns(fl.StabilityWarning, match="tau"):
         run = fl.solve(BASE, 10, 1, t_end=0.01, tau=tau)
@@ -58,6 +62,7 @@ def test_unshifted_grunwald_blows_up():
     assert study.errors == pytest.approx([36, 1e14], rel=0.1)
 
 
+@coarse
 def test_the_damped_start_cures_ringing():
     plain, damped = (
         fl.solve(fl.example3(1.8), 800, 20, 0.1, startup_steps=n) for n in (0, 2)
@@ -67,6 +72,7 @@ def test_the_damped_start_cures_ringing():
     assert abs(damped.u[-1] - free)[200:601].max() < 8e-4
 
 
+@coarse
 def test_the_matrix_is_factored_once(monkeypatch):
     calls, original = [], linear.HessenbergSolver
     monkeypatch.setattr(
@@ -86,6 +92,7 @@ def test_kept_levels():
     assert every.u[:, -1] == pytest.approx(np.exp(-every.t))
 
 
+@coarse
 def test_memory_does_not_grow_with_the_steps():
     def peak(steps):
         tracemalloc.start()
@@ -97,6 +104,7 @@ def test_memory_does_not_grow_with_the_steps():
     assert peak(3000) < 1.2 * peak(10)
 
 
+@coarse
 def test_progress_shows_only_on_long_runs(monkeypatch, capsys):
     monkeypatch.delenv("FRACLIB_PROGRESS", raising=False)
     monkeypatch.setattr(_progress, "QUIET_SECONDS", math.inf)
@@ -133,6 +141,7 @@ def spoils_its_argument(x):
         ("right_boundary", 1, lambda t: 1.0),
     ],
 )
+@coarse
 def test_what_students_pass(name, given, meant, cells):
     ours, expected = (final(replace(BASE, **{name: f}), cells) for f in (given, meant))
     assert ours == pytest.approx(expected, abs=1e-14)

@@ -171,6 +171,7 @@ def test_discs_need_the_threshold(alpha, inside):
 
 
 @given(st.floats(1.5546, 2), stable_taus, seeds)
+@pytest.mark.filterwarnings("ignore::fraclib.AccuracyWarning")
 def test_positivity(alpha, tau, seed):
     d = np.random.default_rng(seed).random(21)
     problem = fl.Problem(
@@ -180,6 +181,7 @@ def test_positivity(alpha, tau, seed):
     assert fl.solve(problem, 20, 3, 3 * dt, tau, keep="all").u.min() >= -1e-15
 
 
+@pytest.mark.filterwarnings("ignore::fraclib.AccuracyWarning")
 def test_positivity_fails_below_the_threshold():
     problem = fl.Problem(alpha=1.5, domain=(0, 20), initial=np.eye(21)[7])
     assert fl.solve(problem, 20, 1, 0.05, tau=1).u.min() < -1e-3

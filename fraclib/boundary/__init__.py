@@ -1,0 +1,1 @@
+"""What happens next to an end, and the starting weights that mend the scheme there."""

@@ -1,0 +1,1 @@
+"""Checks that warn of a wrong answer. They never change the scheme."""
