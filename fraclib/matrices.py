@@ -84,8 +84,11 @@ class Operator:
         return np.asarray(matrix)
 
     def apply(self, u: Array) -> Array:
-        """Return ``L u`` by FFT, for a vector or for each column of a matrix."""
-        u = np.asarray(u, dtype=float).T
+        """Return ``L u``, for a vector or for each column of a matrix, by FFT."""
+        u = np.asarray(u, dtype=float)
+        if u.ndim == 2 and len(u) <= min(4 * u.shape[1], 512):
+            return self._dense @ u  # small and used for many columns: this is quicker
+        u = u.T
         result = self.left * self._convolve(u)
         if self.two_sided:  # Tᵀ is T seen in a mirror
             result += self.right * self._convolve(u[..., ::-1])[..., ::-1]
@@ -94,6 +97,10 @@ class Operator:
         if self.diagonal is not None:
             result += self.diagonal * u
         return result.T
+
+    @cached_property
+    def _dense(self) -> Array:
+        return self.block(0, self.left.size)
 
     @cached_property
     def _spectrum(self) -> NDArray[np.complex128]:
