@@ -46,18 +46,16 @@ def _column_and_row(weights: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True, eq=False)
 class Operator:
-    """The matrix ``L = diag(left) T + diag(right) Tᵀ + drift C + diag(diagonal)``.
+    """The matrix ``L = diag(left) T + diag(right) Tᵀ + drift C``.
 
     T holds ``weights``, and ``(C u)[j] = u[j-1] - u[j+1]``. For the equation,
-    ``left = d / Δx^α``, ``right`` likewise, and ``drift = velocity / (2 Δx)``. The
-    paper's scheme has no ``diagonal``; a boundary correction may add one.
+    ``left = d / Δx^α``, ``right`` likewise, and ``drift = velocity / (2 Δx)``.
     """
 
     weights: Array
     left: Array
     right: Array
     drift: float = 0.0
-    diagonal: Array | None = None
 
     @property
     def two_sided(self) -> bool:
@@ -79,8 +77,6 @@ class Operator:
         j = np.arange(size - 1)
         matrix[j, j + 1] -= self.drift
         matrix[j + 1, j] += self.drift
-        if self.diagonal is not None:
-            matrix[np.diag_indices(size)] += self.diagonal[start:stop]
         return np.asarray(matrix)
 
     def apply(self, u: Array) -> Array:
@@ -94,8 +90,6 @@ class Operator:
             result += self.right * self._convolve(u[..., ::-1])[..., ::-1]
         result[..., :-1] -= self.drift * u[..., 1:]
         result[..., 1:] += self.drift * u[..., :-1]
-        if self.diagonal is not None:
-            result += self.diagonal * u
         return result.T
 
     @cached_property

@@ -4,14 +4,13 @@
 columns are right-hand sides.
 """
 
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
-from scipy.linalg import LinAlgWarning
 
 from .. import _checks
+from .._warnings import warn
 from ..matrices import MAX_DENSE_CELLS, Operator
 from .dense import DenseSolver, HessenbergSolver
 from .nested import NestedSolver
@@ -96,11 +95,9 @@ def factor(operator: Operator, step: float, solver: str = "auto") -> Solver:
     if not tried:
         raise ValueError(f"The fast solver met a singular block. {remedy}")
     residual, fast = min(tried, key=lambda trial: trial[0])
-    warnings.warn(
+    warn(
         f"The fast solver leaves a relative residual of {residual:.0e} with steps this "
-        f"long, so the result may be inaccurate. {remedy}",
-        LinAlgWarning,
-        stacklevel=3,
+        f"long, so the result may be inaccurate. {remedy}"
     )
     return fast
 
@@ -127,10 +124,7 @@ def _fast(operator: Operator, step: float) -> Iterator[Solver]:
 def _residual(solver: Solver, operator: Operator, step: float) -> float:
     """Return the largest residual of a trial, relative to the terms of its row."""
     size = (operator.left + operator.right) * abs(operator.weights).sum()
-    size += 2 * abs(operator.drift)
-    if operator.diagonal is not None:
-        size += abs(operator.diagonal)
-    size = 1 + abs(step) * size
+    size = 1 + abs(step) * (size + 2 * abs(operator.drift))
     # The answer has both a smooth part and a rough one.
     wanted = np.random.default_rng(0).random(size.size)
     with np.errstate(all="ignore"):

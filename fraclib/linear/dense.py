@@ -41,8 +41,6 @@ class HessenbergSolver:
         band[:, -3] -= step * operator.drift
         band[:, -2] += 1
         band[:, -1] += step * operator.drift
-        if operator.diagonal is not None:
-            band[:, -2] -= step * operator.diagonal
         self.lu, self.pivots, zero = dgbtrf(band.T, 1, rows - 1, overwrite_ab=True)
         if zero:
             warnings.warn("The step's matrix is singular.", LinAlgWarning, stacklevel=2)

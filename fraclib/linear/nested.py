@@ -99,14 +99,13 @@ def _leaves(
     """Return D, U and Vᵀ of the first level, and the channels between its blocks."""
     w, rows = operator.weights, operator.left.size
     # Rows of the identity pad the matrix to a whole number of blocks.
-    terms = np.zeros((4, leaf << depth))
+    terms = np.zeros((3, leaf << depth))
     terms[0, :rows], terms[1, :rows] = operator.left, operator.right
     terms[2, :rows] = operator.drift
-    terms[3, :rows] = 0 if operator.diagonal is None else operator.diagonal
-    cut = -step * terms.reshape(4, -1, leaf, 1)
+    cut = -step * terms.reshape(3, -1, leaf, 1)
     # Constant coefficients make the blocks alike, up to the padding: keep one of them.
     differs = np.append((cut != cut[:, :1]).any(axis=(0, 2, 3)), True)
-    left, right, drift, diagonal = cut[:, differs.argmax() - 1 :]
+    left, right, drift = cut[:, differs.argmax() - 1 :]
 
     ones = np.ones(leaf)
     toeplitz = Operator(w, ones, 0 * ones).block(0, leaf)
@@ -114,7 +113,7 @@ def _leaves(
     if operator.two_sided:
         blocks += right * toeplitz.T
     j = np.arange(leaf)
-    blocks[:, j, j] += 1 + diagonal[..., 0]
+    blocks[:, j, j] += 1
     blocks[:, j[1:], j[:-1]] += drift[:, 1:, 0]
     blocks[:, j[:-1], j[1:]] -= drift[:, :-1, 0]
 

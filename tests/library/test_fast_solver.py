@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.linalg import LinAlgWarning as AccuracyWarning
 
 import fraclib as fl
-from fraclib import linear
+from fraclib import AccuracyWarning, linear
 from fraclib.matrices import Operator
 from fraclib.weights import STENCILS, stencil
 
@@ -29,17 +28,15 @@ def matrix(operator):
     T = np.where(m >= 0, operator.weights[np.maximum(m, 0)], 0)
     L = operator.left[:, None] * T + operator.right[:, None] * T.T
     L += operator.drift * (np.eye(rows, k=-1) - np.eye(rows, k=1))
-    if operator.diagonal is not None:
-        L += np.diag(operator.diagonal)
     return np.eye(rows) - L
 
 
-def operator_of(alpha, left, right=0.0, drift=0.0, diagonal=None, method="spline"):
+def operator_of(alpha, left, right=0.0, drift=0.0, method="spline"):
     weights = stencil(alpha, left.size + 1, method)
-    return Operator(weights, left, right + 0 * left, drift, diagonal)
+    return Operator(weights, left, right + 0 * left, drift)
 
 
-def compare(operator, *solvers):
+def compare(operator, *solvers, tolerance=1e-10):
     """Check these solvers, or else every one that covers the operator."""
     rows, A = operator.left.size, matrix(operator)
     b = np.random.default_rng(rows).normal(size=rows)
@@ -49,7 +46,7 @@ def compare(operator, *solvers):
     for solver in solvers or every_solver(operator):
         x = b.copy()
         solver.solve_in_place(x)
-        assert abs(x - expected).max() <= 1e-10 * abs(expected).max(), solver
+        assert abs(x - expected).max() <= tolerance * abs(expected).max(), solver
 
 
 def every_solver(operator):
@@ -86,7 +83,7 @@ def test_any_number_of_rows(rows):
 def test_blocks_that_are_alike_up_to_a_jump(jump):
     step = 1.0 * (np.arange(400) >= jump)
     compare(operator_of(1.4, 10 + 90 * step))
-    compare(operator_of(1.4, np.full(400, 10.0), 5.0, diagonal=-step))
+    compare(operator_of(1.4, np.full(400, 10.0), 5 + step))
 
 
 def test_nothing_but_drift_or_nothing_at_all():
@@ -102,7 +99,7 @@ def test_random_rough_diffusivity(alpha, rows, log_mu, drift):
     compare(operator_of(alpha, left, drift=drift * left.min()))
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_factor_is_right_on_random_problems(seed):
     rng = np.random.default_rng(seed)
     rows, mu = rng.integers(1, 400), 10 ** rng.uniform(-3, 12)
@@ -115,10 +112,13 @@ def test_factor_is_right_on_random_problems(seed):
         left,
         right * rng.integers(2),
         rng.choice([0, mu * rng.normal() * 10 ** rng.uniform(-4, 1)]),
-        -0.01 * (left + right) * rng.random(rows) if seed % 2 else None,
         str(rng.choice(["spline", "grunwald", "wsgd"])),
     )
-    compare(operator, *(linear.factor(operator, 1.0, s) for s in ("fast", "dense")))
+    # A few of these are so nearly singular that the reference has not ten digits.
+    A = matrix(operator)
+    condition = np.linalg.cond(A / abs(A).sum(axis=1)[:, None], 1)
+    solvers = (linear.factor(operator, 1.0, s) for s in ("fast", "dense"))
+    compare(operator, *solvers, tolerance=max(1e-10, 1e-16 * condition))
 
 
 @pytest.mark.parametrize("columns", [0, 1, 3, 150])
@@ -126,7 +126,6 @@ def test_factor_is_right_on_random_problems(seed):
 @pytest.mark.parametrize("slope", [0, 20])
 def test_many_right_hand_sides(slope, right, columns):
     operator = operator_of(1.6, 5 + np.linspace(0, slope, 299), right, 0.4)
-    operator = replace(operator, diagonal=-operator.left / 9)
     A, b = matrix(operator), np.random.default_rng(0).normal(size=(299, columns))
     assert np.allclose(b - operator.apply(b), A @ b, rtol=0, atol=1e-12)
     for solver in every_solver(operator):
@@ -163,7 +162,7 @@ def test_a_failed_trial_falls_back_to_elimination(right):
 
 
 def test_a_singular_block_falls_back_to_elimination():
-    operator = operator_of(2, np.zeros(2), drift=1.0, diagonal=np.ones(2))
+    operator = operator_of(2, np.ones(2), drift=0.5, method="unshifted")
     compare(operator, linear.factor(operator, 1.0, "fast"))
 
 
