@@ -37,7 +37,7 @@ INNER = Limit(20_000, 2**30)
 class File:
     """A file's name in the download, and where it lies or why it cannot be had.
 
-    A zip counts as a folder. A folder is listed too, with an empty last part.
+    A zip counts as a folder. An empty folder is listed too, with an empty last part.
     """
 
     parts: tuple[str, ...]
@@ -80,7 +80,10 @@ def listing(source: Path, scratch: Path) -> list[File]:
             f"SUBMISSIONS is {str(source)!r}, which is not a folder or a zip file: "
             "pass the download, or the folder that holds the notebooks."
         )
-    return sorted(found, key=lambda file: file.parts)
+    occupied = {
+        (*f.parts[:n], "") for f in found for n in range(len(f.parts) - f.is_folder)
+    }
+    return sorted((f for f in found if f.parts not in occupied), key=lambda f: f.parts)
 
 
 def printable(name: str) -> str:

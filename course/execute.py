@@ -143,7 +143,7 @@ def execute(
 
     The folder holds copies of the files ``beside``. A cell that takes the kernel down
     gets an error named `STOPPED`, and the notebook runs again without it. The result's
-    ``metadata.course`` has ``notes`` on the run, and the folder's ``pictures``.
+    ``metadata.course`` has ``notes`` on the run, ``pictures`` and ``modules``.
     """
     lost: dict[int, str] = {}
     stop = stop or Event()

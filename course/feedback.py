@@ -34,6 +34,7 @@ def page(result: Result, assignment: Assignment) -> str:
             f"<ul>{notes}</ul>",
             _table(result, assignment, cells),
             body,
+            *_modules(result),
             *_unused_pictures(pictures_of(result), body),
             "</body></html>\n",
         ]
@@ -51,8 +52,21 @@ def summary(result: Result, assignment: Assignment) -> str:
 
 def pictures_of(result: Result) -> dict[str, str]:
     """Return the pictures that came with the notebook or that it saved, by path."""
+    return _found(result, "pictures")
+
+
+def _found(result: Result, kind: str) -> dict[str, str]:
     metadata = (result.record.notebook or {}).get("metadata", {})
-    return dict(metadata.get("course", {}).get("pictures", {}))
+    return dict(metadata.get("course", {}).get(kind, {}))
+
+
+def _modules(result: Result) -> list[str]:
+    names = {code: name for name, code in _found(result, "modules").items()}
+    return [
+        f'<section class="answer"><header>{escape(name)}</header>'
+        f'<pre class="code">{escape(code)}</pre></section>'
+        for code, name in names.items()
+    ]
 
 
 def _unused_pictures(pictures: dict[str, str], body: str) -> list[str]:

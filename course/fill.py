@@ -16,6 +16,7 @@ from .systems.base import Column, Row, words
 from .wording import listed
 
 _EXCUSED = {"ex", "excused", "exempt", "exempted"}
+_GROUPS = "Groups, whose members all get the mark (hand back their feedback yourself)"
 
 
 def fill(
@@ -31,7 +32,7 @@ def fill(
     output = output or gradebook / assignment.name / "upload" / export.name
     if output.resolve() == export.resolve():
         raise CourseError(f"{export} would be overwritten: pass another --output.")
-    results = current(assignment, gradebook, lambda line: _relay(line, say))
+    results = current(assignment, gradebook, say)
     table = ExportFile(export, [r.record.name or r.record.student for r in results])
     target = choose_column(table, assignment, column)
     scale = _scale(assignment, target, out_of)
@@ -67,20 +68,13 @@ def fill(
         say("\n  ".join([f"{title} ({len(lines)}):", *lines]))
     if not claims:
         raise CourseError(
-            f"No graded student is in {export}: pass this class's export. If marks.csv "
-            "has rows named after files, first grade the download again."
+            f"No graded student is in {export}: pass this class's export, with its "
+            "ids and names as they came. If marks.csv has rows named after files, "
+            "first grade the download again."
         )
     files.write(output, bytes(table.sheet))
     say(f"Marks filled in: {filled}. Upload {output}")
     return output
-
-
-_GROUPS = "Groups, whose members all get the mark (hand back their feedback yourself)"
-
-
-def _relay(line: str, say: Callable[[str], None]) -> None:
-    if not line.startswith(("Marks:", "Manual marks")):
-        say(line)
 
 
 def _rows_of(record: Record, table: ExportFile) -> list[Row]:
@@ -103,11 +97,12 @@ def _obstacle(
 ) -> tuple[str, str] | None:
     """Return the heading and the detail of what keeps a mark out of the export."""
     state = f"{mark} points" if result.status == "complete" else result.status
-    name = sorted(words(result.record.name))
-    is_group = result.record.system == table.system.title == "Moodle" and not any(
-        sorted(words(row.name)) == name for row in rows
-    )
+    is_own = result.record.system == table.system.title
+    is_group = is_own and table.system.exports_groups
     if not rows:
+        for row in table.rows:
+            if is_own and row.id == result.record.id:
+                state += f"; in the export, {row.id} is {row.name!r}"
         return "Not matched to a row, so enter them yourself", state
     if any(claims[row.index] > 1 for row in rows) or (len(rows) > 1 and not is_group):
         return "Namesakes, or graded twice, so enter them yourself", state

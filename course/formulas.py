@@ -3,7 +3,7 @@
 import html
 import re
 from functools import lru_cache
-from xml.etree.ElementTree import tostring
+from xml.etree.ElementTree import Element, tostring
 
 from latex2mathml.converter import convert_to_element
 
@@ -35,6 +35,24 @@ def mathml(tex: str, display: bool) -> str:
                 raise ValueError("unknown command")
             for attribute in "href", "style", "class":
                 element.attrib.pop(attribute, None)
+        _space_as_tex(root)
     except Exception:  # a student's TeX can fail in many ways
         return f"<code>{html.escape(tex)}</code>"
     return tostring(root, encoding="unicode", short_empty_elements=False)
+
+
+def _space_as_tex(root: Element) -> None:
+    """Close up slashes, bars and signs, and set capital Greek upright."""
+    for parent in root.iter():
+        before = ""
+        for element in parent:
+            text = element.text or ""
+            is_sign = text in ("−", "+") and before in ("(", "[", "=", ",")
+            if element.tag == "mo" and (text in ("/", "|", "‖") or is_sign):
+                element.attrib |= {"lspace": "0", "rspace": "0"}
+            elif element.tag == "mi" and re.fullmatch("[Α-Ω]", text):
+                element.attrib.setdefault("mathvariant", "normal")
+            elif element.tag == "mi" and re.fullmatch("[a-z]{2,}", text):  # sin x
+                element.tag = "mo"
+                element.attrib |= {"lspace": "0.17em", "rspace": "0.17em"}
+            before = text

@@ -77,7 +77,11 @@ def grade(
                 f"{record.student} was graded with other checks or another --timeout: "
                 "grade that submission's folder again."
             )
-    return report(assignment, home, stored, say)
+    results = report(assignment, home, stored, say)
+    say(f"Marks: {home / 'marks.csv'}\nFeedback: {home / 'feedback'}")
+    if missing := sum(len(r.pending) for r in results if r.record.notebook):
+        say(f"Manual marks still to give: {missing}. Fill in {home / 'manual.csv'}.")
+    return results
 
 
 def _update(

@@ -78,8 +78,10 @@ def read(path: Path, parts: dict[str, Part], students: Iterable[str] = ()) -> En
         row = dict(zip(table.header, values, strict=False))
         if (part := spellings.get(_plain(row["part"]))) is None:
             if row["mark"] or row["comment"]:
+                name = row["part"]
+                fault = f"there is no part {name!r}" if name else "the part is empty"
                 raise CourseError(
-                    f"{where}: there is no part {row['part']!r}. Use one of "
+                    f"{where}: {fault}. Use one of "
                     f"{', '.join(parts)}, or delete the row."
                 )
             continue

@@ -70,7 +70,7 @@ def write(path: Path, results: list[Result], assignment: Assignment) -> Path | N
     rows = [
         [
             result.record.student,
-            result.record.name or _typed_name(result.record, assignment),
+            _typed_name(result.record, assignment) or result.record.name,
             result.status,
             "" if result.status == "not graded" else number(result.total),
             out_of,

@@ -20,7 +20,7 @@ _JUPYTER = re.compile(
     |\$\$(?P<block>.+?)\$\$
     |\$(?:(?!\n\n)[^$])+\$
     |(?P<environment>\\begin\{(?P<name>[a-z]+\*?)\}.*?\\end\{(?P=name)\})
-    |\\\[(?P<bracket>(?:(?!\n\n).)*?[\\=^_].*?)\\\]
+    |\\\[(?=[^\]]*?(?:[=^_]|\\[a-z]))(?P<bracket>(?:(?!\n\n).)+?)\\\]
     |\\\((?P<inline>[^\n]+?)\\\)
     |<img\s[^<>]*?\bsrc\s*=\s*(?P<source>"[^"]*"|'[^']*'|[^\s>]+)[^<>]*>
     |!\[(?P<alt>[^\]\n]*)\]\((?P<spaced>(?:[^()<>"\n]|\([^()\n]*\))+?)(?:\s+"[^"\n]*")?\)
@@ -71,6 +71,8 @@ def _base(name: str) -> str:
 def _common(found: re.Match[str]) -> str:
     """Rewrite one match of `_JUPYTER` in the form that the parser knows."""
     if tex := found["block"] or found["environment"] or found["bracket"]:
+        if found.string[: found.start()].rpartition("\n")[2].startswith(">"):
+            tex = re.sub(r"\n[> ]+", "\n", tex)  # in a quotation
         # On one line, since a line that starts with + or - would open a list.
         tex = " ".join(re.sub(r"(?<!\\)%.*", "", tex).replace("$", "").split())
         return f"$${tex}$$"

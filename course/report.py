@@ -47,9 +47,6 @@ def report(
         )
     if kept := marks.write(home / "marks.csv", results, assignment):
         say(f"marks.csv had been edited and is kept as {kept}. Type marks in {sheet}.")
-    say(f"Marks: {home / 'marks.csv'}\nFeedback: {home / 'feedback'}")
-    if waiting := sum(len(r.pending) for r in results if r.record.notebook):
-        say(f"Manual marks still to give: {waiting}. Fill in {sheet}.")
     return results
 
 

@@ -78,7 +78,9 @@ def find(folder: Path) -> dict[str, list[Path]]:
 def read(path: Path) -> Submitted:
     """Read a notebook, whatever its extension, or raise `Unreadable`."""
     data = _bytes(path)
-    document, notes = _json(decode_loosely(data).strip()), []
+    start = decode_loosely(data[:4096]).strip()  # enough to turn down large data
+    may_be_json = not start or start.startswith(("{", "```"))
+    document, notes = _json(decode_loosely(data).strip() if may_be_json else start), []
     try:
         decode(data)
     except UnicodeError:

@@ -9,8 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from . import pictures
+from .files import decode_loosely
 from .sources import SOURCES
 from .wording import listed
+
+MAX_MODULE = 50_000  # bytes shown in the feedback
 
 # The kernel imports these in place of pip and of Colab's module.
 _STAND_INS = Path(__file__).with_name("kernel")
@@ -28,6 +31,7 @@ class Workspace:
     def __init__(self, root: Path) -> None:
         self.root, self.folder, self.log = root, root / "work", root / "skipped"
         self.notes: list[str] = []
+        self.modules: dict[str, str] = {}
 
     def prepare(self, beside: Mapping[str, Path]) -> None:
         """Copy in the student's files, and write the commands that install nothing."""
@@ -40,6 +44,10 @@ class Workspace:
             try:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(source, target)
+                if target.suffix == ".py" and len(parts) == 1:
+                    self.modules[name] = decode_loosely(
+                        target.read_bytes()[:MAX_MODULE]
+                    )
             except (OSError, ValueError):
                 self.notes.append(f"Ignored: {name} cannot be put beside the notebook.")
         (self.root / "bin").mkdir()
@@ -69,10 +77,10 @@ class Workspace:
         }
 
     def findings(self) -> dict[str, Any]:
-        """Return notes on the run, and the pictures that were sent or saved."""
+        """Return notes on the run, the pictures sent or saved, and the modules."""
         skipped = self.log.read_text(errors="replace") if self.log.is_file() else ""
         notes = self.notes + [note for kind, note in _NOTES.items() if kind in skipped]
         shown, left_out = pictures.collect(self.folder)
         if left_out:
             notes.append(f"Pictures that cannot be shown: {listed(left_out)}.")
-        return {"notes": notes, "pictures": shown}
+        return {"notes": notes, "pictures": shown, "modules": self.modules}

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
 
 from ..archives import File
 from ..records import Record
@@ -68,6 +69,7 @@ class System:
 
     title = ""
     own_files: tuple[str, ...] = ()
+    exports_groups = False  # whether `rows_of` may give all the members of a group
     upload_advice = "Send each student their page."
 
     def __init__(self, files: Sequence[File] = ()) -> None:
@@ -98,7 +100,8 @@ def values(header: Sequence[str], row: Sequence[str], *names: str) -> list[str]:
     return [cells[key] for key in map(heading, names) if cells.get(key)]
 
 
-def words(name: str) -> list[str]:
+@lru_cache(maxsize=2**16)
+def words(name: str) -> tuple[str, ...]:
     """Return a name's words without their case, accents and punctuation."""
     plain = re.sub(r"[\u0300-\u036f'’]", "", unicodedata.normalize("NFKD", name))
-    return re.findall(r"[^\W_]+", plain.casefold())
+    return tuple(re.findall(r"[^\W_]+", plain.casefold()))

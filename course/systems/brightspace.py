@@ -58,13 +58,13 @@ class Brightspace(System):
         for i, row in enumerate(table):
             name = " ".join(values(header, row, "First Name", "Last Name"))
             ids = values(header, row, "OrgDefinedId", "Username", "Email")
-            if i and (name or ids):
+            if i and (name or ids) and any(row[1:]):
                 rows.append(Row(i, name, known_as=[v.removeprefix("#") for v in ids]))
         return Export(columns, rows)
 
     @staticmethod
     def rows_of(record: Record, rows: Sequence[Row]) -> list[Row]:
-        if not any(row.name for row in rows):
+        if rows and not any(row.name for row in rows):
             raise CourseError(
                 "The export has no names, and only they link it to the download: "
                 "export it again with Last Name and First Name."

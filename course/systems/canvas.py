@@ -67,10 +67,10 @@ class Canvas(System):
             Row(
                 i,
                 " ".join(values(header, row, "Student", "FirstName", "LastName")),
-                ids[0],
+                ids[0].removesuffix(".0"),
                 values(header, row, "SIS User ID", "SIS Login ID", "Integration ID"),
             )
             for i, row in enumerate(table)
-            if i and (ids := values(header, row, "ID")) and ids[0].isdigit()
+            if i and (ids := values(header, row, "ID")) and ids[0][0].isdigit()
         ]
         return Export(columns, rows)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ..records import Record
 from ..spreadsheet import heading
-from .base import Column, Export, Origin, Person, Row, System, words
+from .base import Column, Export, Origin, Person, Row, System, values, words
 
 _NAME = re.compile(
     r"(?P<who>(?P<name>.+?)_(?P<id>\d+))_assignsubmission_"
@@ -18,6 +18,7 @@ _MAXIMUM = re.compile(r".*(maxim|máxim|màxim|massim|bestwertung).*")
 
 class Moodle(System):
     title = "Moodle"
+    exports_groups = True
     upload_advice = (
         "Among the assignment's grading actions, choose Upload multiple feedback "
         "files in a zip."
@@ -48,10 +49,17 @@ class Moodle(System):
         grade = grade or [i - 1 for i in most]
         key = next((header.index(n) for n in ("identifier", "id") if n in header), 0)
         name = header.index("full_name") if "full_name" in header else key + 1
+        is_anonymous = header[name : name + 1] in (["status"], [])
         rows = [
-            Row(i, row[name], found[2], [v for v in row if "@" in v], row)
+            Row(
+                i,
+                row[key if is_anonymous else name],
+                found[2],
+                [v for v in row if "@" in v] + values(header, row, "ID number"),
+                row,
+            )
             for i, row in body.items()
-            if grade and name < len(row) and (found := _IDENTIFIER.fullmatch(row[key]))
+            if grade and (found := _IDENTIFIER.fullmatch(row[key]))
         ]
         if not rows or not header[key] or _IDENTIFIER.fullmatch(table[0][key]):
             return None
@@ -64,19 +72,14 @@ class Moodle(System):
         # assignment are other students'. So the name has to agree as well.
         name = _letters(record.name)
         for row in rows:
-            spellings = _letters(row.name), *map(_letters, row.cells)
             if row.id == record.id and (
-                name in spellings
-                or name + row.id in spellings  # "Participant", marked anonymously
-                or (spellings[0] and name.endswith(spellings[0]))  # "Group-Name"
+                name.endswith(_letters(row.name))  # also "Group-Name"
+                or name + row.id in map(_letters, row.cells)  # "Participant"
             ):
                 return [row]
-        return [
-            row
-            for row in rows
-            if name != _letters(row.name) and name in map(_letters, row.cells)
-        ]
+        members = (row for row in rows if record.name != row.name)
+        return [row for row in members if record.name in row.cells]
 
 
 def _letters(name: str) -> str:
-    return "".join(words(name))
+    return "".join(words(name)) or "?"

@@ -71,7 +71,7 @@ NAMES = [
 @pytest.mark.parametrize(("title", "path", "name", "id"), NAMES)
 @pytest.mark.parametrize("wrapper", ["", "gradebook_C_10_1_Quiz_2030-10-11-09-00-00/"])
 def test_the_name_and_the_id_are_read(read, title, path, name, id, wrapper):
-    found, students = read([wrapper + path, f"__MACOSX/{wrapper}._{path}"])
+    found, students = read([wrapper or "/", wrapper + path, f"__MACOSX/._{path}"])
     assert (found.system.title, found.remarks) == (title, [])
     assert students == {id: (name, wrapper + path, "")}
 

@@ -55,6 +55,7 @@ def test_odd_tex_stays_text(tex):
         "So $$\\begin{aligned}a &= b \\\\ c &= d\\end{aligned}$$",
         "\\begin{equation}\\begin{split}a &= b \\\\ c &= d\\end{split}\\end{equation}",
         "\\begin{gather}a = b \\\\ c = d % why\n\\end{gather}",
+        "> $$\n> a &= b \\\\\n> c &= d\n> $$",
         "- \\begin{eqnarray}a &=& b \\\\ c &=& d\\end{eqnarray}",
         "\\[ \\begin{array}{cc} a & b \\\\ c & d \\end{array} \\]",
     ],
@@ -62,7 +63,11 @@ def test_odd_tex_stays_text(tex):
 def test_equations_on_two_lines_are_typeset(text):
     html = markdown(text)
     assert html.count("<mtr>") == 2
-    assert not re.search(r"\\|&amp;|\$|why|2pt", html)
+    assert not re.search(r"\\|&amp;|&gt;|\$|why|2pt", html)
+
+
+def test_escaped_brackets_are_no_formula():
+    assert markdown(r"On \[0, 1\] and \[2\]") == "<p>On [0, 1] and [2]</p>\n"
 
 
 def test_code_and_other_html_stay_as_typed():

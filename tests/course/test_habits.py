@@ -81,9 +81,11 @@ def rows(shared_room):
         submit(f"{student}.ipynb", with_cells(solved(), cells))
     submit("installs.ipynb", with_cells(solved(), INSTALLS))
 
-    imports = solved(double="from my_tools import double")
+    imports = solved(double="import fraclib\nfrom my_tools import double")
     submit("module/quiz.ipynb", imports)
     submit("module/my_tools.py", DOUBLE.encode())
+    submit("module/fraclib/__init__.py", b"raise ImportError('a stale copy')")
+    submit("module/random.py", b"raise ImportError('not the real one')")
     reads = "def double(x):\n    return int(open('data/factor.txt').read()) * x"
     work = {"w/quiz.ipynb": imports, "w/my_tools.py": reads, "w/data/factor.txt": "2"}
     submit("zipped.zip", shared_room.zipped(work))
@@ -159,6 +161,10 @@ def test_the_script_named_pip_finds_the_stand_in(root, tmp_path):
     variables = {"PYTHONPATH": str(root / "course/kernel"), "COURSE_SKIPPED": str(log)}
     subprocess.run([sys.executable, "-c", script], env=variables, check=True)
     assert log.read_text() == "install\n"
+
+
+def test_a_module_is_shown_to_the_marker(rows, shared_room):
+    assert DOUBLE in shared_room.feedback("module")
 
 
 def test_old_and_oddly_saved_notebooks_keep_the_name(rows):

@@ -69,6 +69,30 @@ def test_rows_become_students(room, download):
     assert room.grade(download) == rows
 
 
+@pytest.mark.parametrize(
+    ("system", "path", "students"),
+    [
+        ("moodle", "Ann One_71_assignsubmission_file/new.ipynb", ["Ann One (71)"]),
+        ("blackboard", "Quiz_aone_attempt_2030-10-12-09-00-00_new.ipynb", ["aone"]),
+        (
+            "brightspace",
+            "51-7 - Ann One - Oct 12, 2030 900 AM/q.ipynb",
+            ["Ann One (51)"],
+        ),
+        ("gradescope", "submission_2/q.ipynb", ["Ann One (7)", "Ben Two (8)"]),
+    ],
+)
+def test_the_other_systems_rows_become_students(room, system, path, students):
+    shutil.copytree(FIXTURE.with_name(system), room.home)
+    entries = {path: room.solved()}
+    if system == "gradescope":
+        entries["submission_metadata.yml"] = (
+            "submission_2:\n  :history:\n  - :id: 1\n  :submitters:\n"
+            "  - :name: Ann One\n    :sid: 7\n  - :name: Ben Two\n    :sid: 8\n"
+        )
+    assert totals(room.grade(room.download(entries))) == dict.fromkeys(students, "11")
+
+
 def test_two_marks_for_earlier_files_are_left_to_the_instructor(room, download):
     newer = room.download({"twoben_LATE_102_9020_quiz-2.ipynb": room.solved()})
     row = room.grade(newer)["twoben (102)"]

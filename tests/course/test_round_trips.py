@@ -138,6 +138,9 @@ def test_moodle(room, run, fill):
     )
     fill(german, [""], ['"87,5"'], "--out-of", "100", encoding="cp1252")
     assert "--out-of 100 to scale" in run("fill", room.inbox / "grades.csv", status=1)
+    anonymous = "Identifier,Status,Grade,Maximum Grade\nParticipant 72,Sent,{},12.00\n"
+    other = "Participant 71,Sent,,12.00\n"
+    assert "71 is 'Participant 71'" in fill(anonymous + other, [""], ["9"])
     finnish = "Tunniste;Nimi;Arvosana;Korkein\nOsallistuja71;Zoë O'One;{};12,00\n"
     fill(finnish, [""], ["10,5"])
     run("pack")
