@@ -59,7 +59,7 @@ def hat_averages(fine: Array, parts: int) -> Array:
 
     ``fine`` runs over all the fine nodes, ends included, along its first axis.
     """
-    cells = np.moveaxis(fine[:-1].reshape(-1, parts, *fine.shape[1:]), 1, -1)
+    cells = fine[:-1].reshape(-1, parts, *fine.shape[1:]).swapaxes(1, -1)
     rising = np.arange(parts) / parts
     return np.asarray(cells[:-1] @ rising + cells[1:] @ (1 - rising)) / parts
 

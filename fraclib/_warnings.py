@@ -2,9 +2,8 @@
 
 import inspect
 import warnings
-from pathlib import Path
 
-_FOLDER = str(Path(__file__).parent)
+_OURS = ("fraclib", "dataclasses")  # the second stands between `replace` and `Problem`
 
 
 class StabilityWarning(UserWarning):
@@ -22,9 +21,6 @@ class AccuracyWarning(UserWarning):
 def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
     """Issue a warning at the first line outside the library."""
     frame, level = inspect.currentframe(), 1
-    while frame and (
-        frame.f_code.co_filename.startswith(_FOLDER)
-        or frame.f_code.co_qualname.endswith("__create_fn__.<locals>.__init__")
-    ):
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in _OURS:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

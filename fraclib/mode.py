@@ -19,7 +19,7 @@ def slowest_mode(alpha: float) -> Problem:
     Parameters
     ----------
     alpha : float
-        Order of the derivative, from 1.001 to 2.
+        Order of the derivative, from 1.01 to 2.
 
     Examples
     --------
@@ -27,7 +27,7 @@ def slowest_mode(alpha: float) -> Problem:
     >>> print(f"λ = {np.log(mode.exact(0.5, 0) / mode.exact(0.5, 1)):.5f}")
     λ = 5.07543
     """
-    alpha = between("alpha", alpha, 1.001, 2)
+    alpha = between("alpha", alpha, 1.01, 2)
     series = np.polynomial.Polynomial(rgamma(alpha * np.arange(1, 81)))
     # λ lies from 4.5 to 11, and the next zero is more than a step further on.
     trials = np.arange(4, 13, 0.5)

@@ -10,6 +10,7 @@ from .._checks import Array
 from .._warnings import warn
 
 _MEANINGS = {"x": "x", "position": "x", "t": "t", "time": "t", "times": "t"}
+_LIBRARIES = "math", "numpy", "scipy"  # these call every variable x
 _ADVICE = {
     ("x",): "It cannot depend on time. If you meant x, call it x.",
     ("t",): "If you meant the time, call it t.",
@@ -22,10 +23,16 @@ def checked_function(
     name: str, function: Callable[..., Any], variables: tuple[str, ...]
 ) -> Callable[..., Any]:
     """Return the function to call, and warn if its parameters are not ``variables``."""
+    inner = getattr(function, "pyfunc", function)  # inside np.vectorize
+    author = getattr(inner, "func", inner)  # inside functools.partial
+    package = str(getattr(author, "__module__", None) or "numpy").split(".")[0]
     try:
-        inner = getattr(function, "pyfunc", function)  # inside np.vectorize
         parameters = list(inspect.signature(inner).parameters.values())
     except (TypeError, ValueError):
+        return function
+    if package == "scipy" and len(variables) == 2 and len(parameters) > 1:
+        return _of_one_variable(name, function, parameters[1])
+    if package in _LIBRARIES:
         return function
     call = f"{name}({', '.join(variables)})"
     for parameter, variable in zip(parameters, variables, strict=False):
@@ -35,24 +42,30 @@ def checked_function(
                 f"receives {variable}. {_ADVICE[variables]}"
             )
             return function
-    if len(variables) < 2 or len(parameters) < 2 or isinstance(function, np.ufunc):
-        return function
-    second = parameters[1]
-    if str(getattr(function, "__module__", "")).startswith("scipy."):
-        if second.name == "nu" or second.kind is second.VAR_POSITIONAL:
-            warn(
-                f"{name} is a SciPy function of one variable, which is taken to be x. "
-                f"Say which you mean: {name}=lambda x, t: f(x), or lambda x, t: f(t)."
-            )
-            return lambda x, t: function(x)
-    elif second.default is not second.empty and (
-        second.name.lower().strip("_") not in ("", *_MEANINGS)
+    second = parameters[1] if len(parameters) > 1 and len(variables) == 2 else None
+    if (
+        second
+        and second.default is not second.empty
+        and second.name.lower().strip("_") not in ("", *_MEANINGS)
     ):
         warn(
             f"{name} is called as {call}, so t replaces the default of its parameter "
             f"{second.name}. Make t the second parameter: lambda x, t: ..."
         )
     return function
+
+
+def _of_one_variable(
+    name: str, function: Callable[..., Any], second: inspect.Parameter
+) -> Callable[..., Any]:
+    """Keep t out of a spline's order of derivative, or a distribution's location."""
+    if second.name != "nu" and second.kind is not second.VAR_POSITIONAL:
+        return function
+    warn(
+        f"{name} is a SciPy function of one variable, which is taken to be x. Say "
+        f"which you mean: {name}=lambda x, t: f(x), or lambda x, t: f(t)."
+    )
+    return lambda x, t: function(x)
 
 
 def check_index(name: str, data: Any, dx: float, start: float | None = None) -> None:

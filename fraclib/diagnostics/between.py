@@ -90,9 +90,9 @@ def _source(
     x = grid.x[1 : -1 : max(1, grid.x.size // 16)]
     # A narrow source would slip between those few nodes.
     x = np.append(x, grid.place_of_largest)
-    return _in_space("source", function, grid.x, grid.time_of_largest) or _in_time(
-        "source", function, x, steps, t_end, rule
-    )
+    in_space = _in_space("source", function, grid.x, grid.time_of_largest)
+    in_time = _in_time("source", function, x, steps, t_end, rule)
+    return f"{in_space} {in_time}".strip()
 
 
 def _held(name: str, function: Any, steps: int, t_end: float) -> str:

@@ -15,7 +15,7 @@ from ..problems import Problem
 
 POINTS = 2**19  # samples of data that are averaged only once
 ZOOM = 512  # samples to a cell where the first look shows a jump or a spike
-MOST_ZOOMS = 64
+MOST_ZOOMS = 256
 
 
 def with_functions(problem: Problem) -> Problem:
@@ -40,13 +40,16 @@ def fine_values(
     x, values = np.linspace(*domain, cells + 1), np.zeros(cells + 1)
     inner = values[1:-1]
     inner[:] = at(name, function, x[1:-1], *time)
-    bends = abs(np.diff(inner, 2))
-    rough = np.flatnonzero(bends > 0.01 * abs(inner).max())
-    if 0 < rough.size <= MOST_ZOOMS:
+    rough = np.zeros(values.size, bool)
+    rough[3:-3] = abs(np.diff(inner, 4)) > 0.01 * abs(inner).max()
+    if 0 < np.count_nonzero(rough) <= MOST_ZOOMS:
         offsets = (np.arange(-ZOOM, ZOOM) + 0.5) / ZOOM
-        points = x[rough + 2, None] + (x[1] - x[0]) * offsets
+        points = x[rough, None] + (x[1] - x[0]) * offsets
         close = at(name, function, points.ravel(), *time).reshape(points.shape)
-        inner[rough + 1] = close @ (1 - abs(offsets)) / ZOOM
+        # A smooth mean exceeds its sample by a twelfth of the second difference. Where
+        # means meet samples, that must come off, or the mass would change.
+        seams = np.diff(values) / 12 * (rough[1:] != rough[:-1])
+        values[rough] = close @ (1 - abs(offsets)) / ZOOM - np.diff(seams)[rough[1:-1]]
     return values
 
 
