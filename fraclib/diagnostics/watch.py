@@ -149,5 +149,5 @@ class Watch:
             self.findings[side] = (
                 f"The solution is too steep for the scheme at the {side} end: at "
                 f"x = {grid.x[::way][node]:.3g} and t = {t:g} the error is about "
-                f"{error / scale:.0%} of the largest |u|. {remedy}"
+                f"{error / scale:.0%} of the computed peak. {remedy}"
             )
