@@ -81,6 +81,8 @@ def test_model_gets_all_automatic_marks_and_a_blank_none(assignments, name, tmp_
     blank, solved = grade(assignment, inbox, tmp_path / "book", say=lambda line: None)
     assert (blank.total, blank.status) == (0, "complete")
     assert (solved.total, solved.pending) == (14, ["figure", "argument"])
+    outputs = [o for c in solved.record.notebook.cells for o in c.get("outputs", [])]
+    assert [o.text for o in outputs if o.get("name") == "stderr"] == []
     page = (tmp_path / "book" / name / "model.html").read_text("utf-8")
     assert page.count('src="data:image/png') == 1
     assert not re.search(r"<code>[^<]*\\", page), "a formula was not rendered"

@@ -95,6 +95,11 @@ def rows(shared_room):
         "drive.mount('/content/drive')\nos.chdir('/content/drive/MyDrive/course')\n"
         "from google.colab.output import enable_custom_widget_manager\n"
     )
+    doubtful = "warnings.warn('Too steep.', fraclib.AccuracyWarning)"
+    warns = (
+        f"import fraclib, warnings\ndef double(x):\n    {doubtful}\n    return 2 * x"
+    )
+    submit("warned.ipynb", solved(double=warns))
     submit("colab.ipynb", solved(double=mount + DOUBLE))
     old = nbformat.convert(solved(name="Old Hand"), 3)
     submit("version 3.ipynb", nbformat.writes(old, 3).encode())
@@ -134,7 +139,7 @@ def test_everyone_has_all_automatic_marks(rows):
     assert {student: row["total"] for student, row in rows.items()} == dict.fromkeys(
         rows, "8"
     )
-    assert len(rows) == 11
+    assert len(rows) == 12
     assert [s for s, row in rows.items() if "In " in row["notes"]] == []
 
 
