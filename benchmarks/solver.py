@@ -3,62 +3,83 @@
 import subprocess
 import sys
 import tracemalloc
+import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from pycaputo.differentiation import diff
 from pycaputo.differentiation.grunwald_letnikov import ShiftedGrunwaldLetnikov
 from pycaputo.grid import make_uniform_points
 from scipy.fft import irfft, rfft
-from scipy.linalg import lu_factor, lu_solve
 
-from fraclib import example2, power_rule, rl_derivative, solve
-from fraclib.discretization import Discretization
+from fraclib import (
+    AccuracyWarning,
+    Problem,
+    example2,
+    power_rule,
+    rl_derivative,
+    solve,
+)
+from fraclib.linear import choose
 
+from . import plane, precision
 from .measure import Result, best_times
 
-PROBLEM = example2(1.8)
+VARIABLE = example2(1.8)
+CONSTANT = replace(VARIABLE, diffusivity=1, exact=None)
+TWO_SIDED = Problem(
+    alpha=1.8,
+    domain=(0, 1),
+    initial=lambda x: np.sin(np.pi * x) ** 4,
+    diffusivity=lambda x: (1 + x) * np.where(x < 0.4, 0.1, 1e-4),
+    right_diffusivity=lambda x: np.where(x < 0.4, 0.05, 5e-5),
+)
+SOLVERS = "dense", "fast"
 
 
 def rows() -> Iterator[object]:
     yield "| Solver | Measured | Target | From |\n|---|---|---|---|"
-    yield from growth()
-    yield one_step()
-    yield from against_dense()
+    with warnings.catch_warnings():
+        # These are timings, and the runs of one step are not meant to be accurate.
+        warnings.simplefilter("ignore", AccuracyWarning)
+        yield one_step("constant d", CONSTANT, 5)
+        yield one_step("variable d", VARIABLE, 12)
+        yield one_step("variable d, `corrected=True`", VARIABLE, 12, corrected=True)
+        yield from growth()
+        yield from against_dense("One side", "Hessenberg", VARIABLE, 10, 1e-9)
+        yield from against_dense("Two sides", "general", TWO_SIDED, 10, 1e-8)
+        yield resident("One side", "VARIABLE", 500)
+        yield resident("Two sides", "TWO_SIDED", 1000)
+        yield automatic()
+    yield plane.run()
     yield from derivative()
+    yield ""
+    yield from precision.rows()
 
 
-def against_dense(cells: int = 8192, steps: int = 100) -> Iterator[Result]:
-    # The baseline gets its matrix and forcing for free, and needs no product with it.
-    grid = Discretization(PROBLEM, cells, "spline")
-    matrix = np.eye(cells - 1) - grid.operator.block(0, cells - 1) / (2 * steps)
-    forcing = [
-        grid.forcing(n / steps, (n + 1) / steps, 0.5, "weighted") for n in range(steps)
-    ]
-    answers = []
-
-    def dense() -> None:
-        factors, u = lu_factor(matrix, check_finite=False), grid.initial()
-        for r in forcing:
-            u = 2 * lu_solve(factors, u + r / (2 * steps), check_finite=False) - u
-        answers.append(u)
-
-    slow, fast = best_times(dense, partial(solve, PROBLEM, cells, steps), rounds=3)
-    times = f"{slow:.1f} s, {fast:.2f} s"
-    yield Result(
-        "Speed-up over dense LU, 8,192 cells, 100 steps", slow / fast, 25, True, times
+def one_step(name: str, problem: Problem, target: float, **options: Any) -> Result:
+    cells, extra = 131_072, 100
+    signal = np.random.default_rng(0).random(2 * cells)
+    short, long, trips = best_times(
+        partial(solve, problem, cells, 1, **options),
+        partial(solve, problem, cells, 1 + extra, **options),
+        lambda: [irfft(rfft(signal))[0] for _ in range(extra)],
+        rounds=4,
     )
-    gap = abs(solve(PROBLEM, cells, steps).u[-1, 1:-1] - answers[0]).max()
-    yield Result("Largest difference between those two results", gap, 1e-9)
+    times = f"{1e3 * (long - short) / extra:.1f} ms, {1e3 * trips / extra:.1f} ms"
+    what = f"One step at 131,072 cells in FFT round trips, {name}"
+    return Result(what, (long - short) / trips, target, detail=times)
 
 
 def growth(steps: int = 100) -> Iterator[Result]:
-    tasks = [partial(solve, PROBLEM, cells, steps) for cells in (13_000, 130_000)]
-    small, large = best_times(*tasks, rounds=3)
+    tasks = [partial(solve, VARIABLE, cells, steps) for cells in (13_000, 130_000)]
+    small, large = best_times(*tasks, rounds=5)
     times = f"{large:.2f} s, {small:.3f} s"
     yield Result(
-        "Time, 130,000 over 13,000 cells, 100 steps", large / small, 16, detail=times
+        "Time, 130,000 over 13,000 cells, 100 steps", large / small, 13, detail=times
     )
     peaks = []
     for task in tasks:
@@ -70,27 +91,51 @@ def growth(steps: int = 100) -> Iterator[Result]:
     yield Result(
         "Peak allocation, the same ratio", peaks[1] / peaks[0], 12, detail=sizes
     )
-    code = (
-        "import fraclib as f, resource, sys\n"
-        f"f.solve(f.example2(1.8), 130_000, {steps})\n"
+
+
+def against_dense(
+    name: str, kind: str, problem: Problem, speed_up: float, gap: float
+) -> Iterator[Result]:
+    answers = {}
+
+    def run(solver: str) -> None:
+        answers[solver] = solve(problem, 8192, 100, solver=solver).u[-1]
+
+    slow, fast = best_times(partial(run, "dense"), partial(run, "auto"), rounds=3)
+    what = f"{name}, 8,192 cells, 100 steps: speed-up over {kind} LU"
+    yield Result(what, slow / fast, speed_up, True, f"{slow:.1f} s, {fast:.2f} s")
+    difference = abs(answers["dense"] - answers["auto"]).max()
+    what = "Their largest difference, over the largest value"
+    yield Result(what, difference / abs(answers["dense"]).max(), gap)
+
+
+def resident(name: str, problem: str, target: float) -> Result:
+    # A child's peak starts at its parent's size, so a small process stands between.
+    work = (
+        f"from benchmarks.solver import {problem}, solve\n"
+        f"solve({problem}, 131_072, 100)"
+    )
+    watch = (
+        "import resource, subprocess, sys\n"
+        f"subprocess.run([sys.executable, '-Wignore', '-c', {work!r}], check=True)\n"
         "unit = 1 if sys.platform == 'darwin' else 1024\n"
-        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6)"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit / 1e6)"
     )
-    resident = float(subprocess.check_output([sys.executable, "-c", code]))
-    yield Result("Peak resident memory of a process, 130,000 cells, MB", resident, 500)
+    peak = float(subprocess.check_output([sys.executable, "-c", watch]))
+    return Result(f"{name}, 131,072 cells: peak resident memory, MB", peak, target)
 
 
-def one_step(cells: int = 131_072, extra: int = 40) -> Result:
-    signal = np.random.default_rng(0).random(2 * cells)
-    short, long, trips = best_times(
-        partial(solve, PROBLEM, cells, 1),
-        partial(solve, PROBLEM, cells, 1 + extra),
-        lambda: [irfft(rfft(signal))[0] for _ in range(extra)],
-        rounds=4,
-    )
-    times = f"{1e3 * (long - short) / extra:.0f} ms, {1e3 * trips / extra:.1f} ms"
-    what = "One step at 131,072 cells, in FFT round trips of length 262,144"
-    return Result(what, (long - short) / trips, 20, detail=times)
+def automatic(steps: int = 100) -> Result:
+    losses = []
+    for name, problem in ("one side", VARIABLE), ("two sides", TWO_SIDED):
+        for cells in 25, 50, 100, 200, 400, 600, 800, 1600:
+            tasks = [partial(solve, problem, cells, steps, solver=s) for s in SOLVERS]
+            times = dict(zip(SOLVERS, best_times(*tasks, rounds=9), strict=True))
+            chosen = times[choose("auto", cells, problem is TWO_SIDED)]
+            losses.append((chosen / min(times.values()), f"{name}, {cells} cells"))
+    loss, where = max(losses)
+    what = 'Time of `"auto"` over the quicker solver, at worst, 25 to 1,600 cells'
+    return Result(what, loss, 1.25, detail=where)
 
 
 def derivative(cells: int = 100_000) -> Iterator[Result]:
