@@ -37,6 +37,8 @@ sphinx:
     nb_render_markdown_format: myst
     html_context:
       default_mode: auto
+    html_use_index: false  # booktools writes its own
+    html_domain_indices: false
     html_show_copyright: false
     html_show_search_summary: false  # summaries are fetched, which fails from disk
     html_theme_options:
@@ -48,6 +50,7 @@ sphinx:
     latex_toplevel_sectioning: chapter
     latex_table_style: [booktabs]
     latex_domain_indices: false
+    latex_use_xindy: false  # makeindex comes with every TeX
     latex_additional_files: [booktools/book.sty]
     latex_elements:
       papersize: a4paper
@@ -55,8 +58,6 @@ sphinx:
       extraclassoptions: openany,oneside
       fncychap: ""
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
-      makeindex: ""
-      printindex: ""
       releasename: ""
       preamble: \usepackage{book}
       sphinxsetup: >-

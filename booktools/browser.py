@@ -8,6 +8,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page, Playwright, sync_playwright
 
+PATIENCE = 300_000  # ms: a wait ends on its event, so only a hang comes to this
 NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 _PROSE = """() => {
     const copy = document.querySelector("article").cloneNode(true);

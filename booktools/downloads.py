@@ -7,10 +7,12 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-import jupytext
+import nbformat
 from sphinx.application import Sphinx
 
+from . import portable, repository
 from .references import only_page
+from .source import read_book
 
 LIBRARY = "fraclib.zip"
 PDF = "fractional-diffusion.pdf"
@@ -52,11 +54,11 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     root, site = Path(app.srcdir), Path(app.outdir)
-    for page in app.env.found_docs:
-        if _is_notebook(app, page):
-            notebook = jupytext.read(app.env.doc2path(page))
-            notebook.metadata.pop("jupytext", None)
-            jupytext.write(notebook, site / "_sources" / f"{page}.ipynb")
+    address = repository.public_address(root) or ""
+    for page in read_book(root):
+        if page.cells:
+            notebook = portable.notebook(page, address, repository.branch())
+            nbformat.write(notebook, site / f"_sources/chapters/{page.path.stem}.ipynb")
     with zipfile.ZipFile(site / LIBRARY, "w", zipfile.ZIP_DEFLATED) as archive:
         for path in sorted((root / "fraclib").rglob("*.*")):
             if "__pycache__" not in path.parts:

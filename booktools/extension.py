@@ -8,6 +8,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from . import (
+    answers,
     downloads,
     offline,
     printing,
@@ -15,6 +16,7 @@ from . import (
     references,
     repository,
     solutions,
+    terms,
 )
 
 
@@ -30,12 +32,18 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", solutions.fold_code_into_solutions)
     app.connect("doctree-read", solutions.fold_code)
     app.connect("doctree-read", printing.arrange)
+    # These two come before Sphinx collects the titles and the contents.
+    app.connect("doctree-read", references.letter_appendix, priority=400)
+    app.connect("doctree-read", terms.list_in_contents, priority=400)
+    app.connect("doctree-resolved", answers.move_to_the_back)
     app.connect("doctree-resolved", printing.keep_together)
     app.connect("doctree-resolved", printing.close_up_rows)
     app.connect("doctree-resolved", punctuation.bind_to_formulas)
     app.connect("html-page-context", offline.drop_thebe)
     app.connect("html-page-context", downloads.offer_notebook)
     app.connect("html-page-context", downloads.offer_book_files, priority=600)
+    app.connect("html-page-context", repository.add_colab_button, priority=600)
+    app.connect("html-collect-pages", terms.write_page)
     app.connect("build-finished", offline.copy_mathjax)
     app.connect("build-finished", downloads.write_downloads)
     return {"parallel_read_safe": True}

@@ -11,9 +11,11 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.request import ProxyHandler, Request, build_opener
 
 from playwright.sync_api import Browser, Page
 
+from .browser import PATIENCE
 from .lint import ROOT, notebooks
 
 FINISHED = "All cells have run."
@@ -25,19 +27,20 @@ _PROSE = """cells => cells.map(cell => {
 
 
 @contextmanager
-def server() -> Iterator[str]:
+def server(exercises: bool = True) -> Iterator[str]:
     """Serve a copy of the chapters on loopback as Binder does; yield a URL template."""
     with tempfile.TemporaryDirectory() as name:
         folder, token = Path(name), secrets.token_hex()
         shutil.copytree(ROOT / "chapters", folder / "book/chapters")
         for path in notebooks(folder / "book/chapters"):
-            with path.open("a", encoding="utf-8") as chapter:
-                chapter.write(
-                    f"\n```{{code-cell}} ipython3\nprint({FINISHED!r})\n```\n"
-                )
+            text = path.read_text(encoding="utf-8")
+            text = text if exercises else text.split("\n## Exercises")[0]
+            last = f"\n```{{code-cell}} ipython3\nprint({FINISHED!r})\n```\n"
+            path.write_text(text + last, encoding="utf-8")
         # Private folders, so that the user's own settings cannot make a test pass.
         private = ["JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"]
         environment = os.environ | {key: str(folder / key) for key in private}
+        environment.setdefault("OPENBLAS_NUM_THREADS", "1")
         command = [
             "bash",
             str(ROOT / "binder/start"),
@@ -60,7 +63,7 @@ def server() -> Iterator[str]:
 
 
 def _address(folder: Path, process: subprocess.Popen[bytes]) -> str:
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 600
     while time.monotonic() < deadline and process.poll() is None:
         time.sleep(0.3)
         for path in folder.glob("JUPYTER_RUNTIME_DIR/jpserver-*.json"):
@@ -74,7 +77,7 @@ def running(browser: Browser, url: str) -> Iterator[Page]:
     """Open a chapter, run all its cells, and yield the page."""
     # JupyterLab draws only the cells in view, so the window holds a whole chapter.
     page = browser.new_page(viewport={"width": 1100, "height": 30000})
-    page.set_default_timeout(180_000)
+    page.set_default_timeout(PATIENCE)
     try:
         page.goto(url)
         page.wait_for_selector(".jp-Notebook .jp-CodeCell")
@@ -86,6 +89,18 @@ def running(browser: Browser, url: str) -> Iterator[Page]:
         yield page
     finally:
         page.close()
+        _end_sessions(url)
+
+
+def _end_sessions(url: str) -> None:
+    # A closed page leaves its kernel running.
+    api, token = url.split("lab/tree/")[0] + "api/sessions", url.split("token=")[1]
+    direct = build_opener(ProxyHandler({}))
+    with direct.open(f"{api}?token={token}") as reply:
+        sessions = json.load(reply)
+    for session in sessions:
+        request = Request(f"{api}/{session['id']}?token={token}", method="DELETE")
+        direct.open(request).close()
 
 
 def flaws(page: Page) -> list[str]:

@@ -23,8 +23,8 @@ def advice() -> str:
 
 
 def flaws(log: str) -> list[str]:
-    """Return the lines of a LaTeX log that report missing glyphs or overflow."""
-    found = re.findall(r"^Missing character.*", log, flags=re.MULTILINE)
+    """Return the lines of a LaTeX log about lost glyphs or links, or overflow."""
+    found = re.findall(r"(?m)^(?:Missing character|.* undefined references).*", log)
     for box in re.finditer(r"^Overfull \\[hv]box \(([\d.]+)pt.*", log, re.MULTILINE):
         if float(box[1]) > OVERHANG:
             found.append(box[0])

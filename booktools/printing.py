@@ -14,7 +14,7 @@ def arrange(app: Sphinx, doctree: nodes.document) -> None:
     if app.env.docname == app.config.root_doc:
         _make_preface(next(doctree.findall(nodes.section)))
     if app.env.docname == FIRST_APPENDIX:
-        doctree.insert(0, _latex(r"\appendix"))
+        doctree.insert(0, latex(r"\appendix"))
 
 
 def keep_together(app: Sphinx, doctree: nodes.document, docname: str) -> None:
@@ -22,7 +22,7 @@ def keep_together(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     if app.builder.format != "latex":
         return
     for box in list(doctree.findall(nodes.admonition)):
-        box.parent.insert(box.parent.index(box), _latex(r"\bookroom"))
+        box.parent.insert(box.parent.index(box), latex(r"\bookroom"))
     for output in list(doctree.findall(nodes.container)):
         if "cell_output" not in output["classes"]:
             continue
@@ -34,8 +34,8 @@ def keep_together(app: Sphinx, doctree: nodes.document, docname: str) -> None:
                 first -= isinstance(item.previous_sibling(), nodes.paragraph)
             else:
                 continue
-            output.insert(last + 1, _latex(r"\end{bookfigure}"))
-            output.insert(first, _latex(r"\begin{bookfigure}"))
+            output.insert(last + 1, latex(r"\end{bookfigure}"))
+            output.insert(first, latex(r"\begin{bookfigure}"))
 
 
 def close_up_rows(app: Sphinx, doctree: nodes.document, docname: str) -> None:
@@ -49,12 +49,13 @@ def close_up_rows(app: Sphinx, doctree: nodes.document, docname: str) -> None:
 
 def _make_preface(page: nodes.section) -> None:
     # Left as sections, its headings would be numbered as the first chapters.
-    page.insert(1, _latex(r"\bookpreface"))
+    page.insert(1, latex(r"\bookchapter{Preface}"))
     for section in [child for child in page if isinstance(child, nodes.section)]:
         title, *body = section.children
-        heading = _latex(rf"\section*{{{escape(title.astext())}}}")
+        heading = latex(rf"\section*{{{escape(title.astext())}}}")
         page.replace(section, [heading, *body])
 
 
-def _latex(code: str) -> nodes.raw:
+def latex(code: str) -> nodes.raw:
+    """Return a node that LaTeX gets as it stands."""
     return nodes.raw("", code, format="latex")

@@ -12,9 +12,11 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import logging
 from sphinx.util.nodes import make_refnode
 
+from . import terms
 from .labels import review
 from .links import LINK
-from .source import TAG, Cell, figure_calls, keyword
+from .printing import latex
+from .source import TAG, Cell, appendix_letters, figure_calls, keyword
 
 LOGGER = logging.getLogger(__name__)
 SCHEME = "label:"
@@ -44,6 +46,17 @@ def prepare_source(app: Sphinx, docname: str, source: list[str]) -> None:
     )
 
 
+def letter_appendix(app: Sphinx, doctree: nodes.document) -> None:
+    """Show on the site the letters that appendices have in print and in links."""
+    letter = appendix_letters(Path(app.srcdir)).get(Path(app.env.docname).name)
+    if letter and app.builder.format == "html":
+        page = next(doctree.findall(nodes.section))
+        parts = [child for child in page if isinstance(child, nodes.section)]
+        for index, section in enumerate([page, *parts]):
+            number = f"{letter}.{index}. " if index else f"{letter}. "
+            next(section.findall(nodes.title)).insert(0, nodes.Text(number))
+
+
 class Anchors(SphinxTransform):
     """Give each label an anchor of that name, and each index comment its entries."""
 
@@ -58,9 +71,8 @@ class Anchors(SphinxTransform):
                     if label := keyword(call, "label"):
                         self._anchor(cell.parent, label)
         for comment in list(self.document.findall(nodes.comment)):
-            kind, _, terms = comment.astext().partition(":")
-            if kind.strip() == "index":
-                self._index(comment, terms)
+            if comment.astext().lstrip().startswith("index:"):
+                self._index(comment)
 
     def _anchor(self, node: nodes.Element, label: str) -> None:
         if self.app.builder.format == "latex":
@@ -84,14 +96,11 @@ class Anchors(SphinxTransform):
             )
         self._anchor(box, formula["label"])
 
-    def _index(self, comment: nodes.comment, terms: str) -> None:
-        anchor = f"index-{self.env.new_serialno('index')}"
-        entries = [
-            ("single", term.strip().replace("!", "; "), anchor, "", None)
-            for term in terms.split(";")
-        ]
+    def _index(self, comment: nodes.comment) -> None:
+        anchor = f"term-{self.env.new_serialno('term')}"
         place = nodes.container(classes=["indexed"])
-        place += addnodes.index(entries=entries, inline=False)
+        if self.app.builder.format == "latex":
+            place += latex(terms.for_print(comment.astext()))
         self._anchor(place, anchor)
         comment.replace_self(place)
 

@@ -104,21 +104,24 @@ def split(source: str) -> list[Text | Cell]:
     return parts
 
 
-def read_book(root: Path = ROOT) -> list[Page]:
-    """Return every page in the folder ``chapters``."""
+def appendix_letters(root: Path) -> dict[str, str]:
+    """Return the letter of each appendix, by the stem of its file."""
     contents = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
-    appendices = [
-        Path(entry["file"]).name
+    return {
+        Path(entry["file"]).name: chr(ord("A") + index)
         for part in contents.get("parts", [])
         if part["caption"] == "Appendices"
-        for entry in part["chapters"]
-    ]
-    pages = []
+        for index, entry in enumerate(part["chapters"])
+    }
+
+
+def read_book(root: Path = ROOT) -> list[Page]:
+    """Return every page in the folder ``chapters``."""
+    pages, letters = [], appendix_letters(root)
     for path in sorted(root.glob("chapters/*.md")):
         number = str(int(path.stem[:2])) if path.stem[:2].isdigit() else "0"
-        if path.stem in appendices:
-            number = chr(ord("A") + appendices.index(path.stem))
-        pages.append(Page(path, number, split(path.read_text(encoding="utf-8"))))
+        parts = split(path.read_text(encoding="utf-8"))
+        pages.append(Page(path, letters.get(path.stem, number), parts))
     return pages
 
 

@@ -1,6 +1,6 @@
 """Figures, explorers and tables that work in Jupyter, on the web and in print.
 
-This subpackage needs Matplotlib and ipywidgets; the numerics do not.
+This subpackage needs IPython, Matplotlib and, for sliders, ipywidgets.
 """
 
 from .display import explore, listing, plot, table

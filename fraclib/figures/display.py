@@ -4,6 +4,7 @@ The book's build sets ``FRACLIB_TARGET`` to "site" or "print". Without it, the o
 is meant for a running notebook.
 """
 
+import importlib.util
 import inspect
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
@@ -13,7 +14,6 @@ from IPython.display import display
 
 from . import page, printed
 from .frames import Scene, build_target
-from .live import live
 from .parts import Curve, Panel, Readout, Slider
 
 
@@ -28,8 +28,9 @@ def explore(
 
     In Jupyter the sliders are ipywidgets, and each move calls ``function``. On the web
     page they choose among frames computed at build time: at most 1,500 frames and 1 MB.
-    In print the first frame stands alone. Warnings appear under the figure, and in
-    Jupyter an exception takes its place until a slider moves on.
+    In print, and where widgets cannot be shown, the first frame stands alone. Warnings
+    appear under the figure, and in Jupyter an exception takes its place until a slider
+    moves on.
 
     Parameters
     ----------
@@ -50,7 +51,7 @@ def explore(
     >>> def weights(alpha):
     ...     return [Curve(range(8), spline_weights(alpha, 8), style="dots")]
     >>> explore(weights, Panel("k", "weight"), alpha=Slider("α", [1, 1.5, 2]))
-    VBox(...)
+    Explorer(alpha)
     """
     rest: dict[str, Any] = dict(sliders)
     names = {
@@ -132,7 +133,13 @@ def _show(scene: Scene) -> None:
         display({"image/png": printed.image(scene)}, raw=True)
         display({"text/markdown": printed.caption(scene)}, raw=True)
     elif scene.sliders and target != "site":
-        display(live(scene))
+        if importlib.util.find_spec("ipywidgets"):
+            from .live import Explorer
+
+            display(Explorer(scene))
+        else:
+            still = printed.still(scene)
+            display({"text/html": still, "text/plain": scene.caption}, raw=True)
     else:
         html = (
             page.precomputed(scene)

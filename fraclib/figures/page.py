@@ -49,25 +49,30 @@ class Picture:
             for side in exits(curve, drawn.panel, drawn.axes)
         ]
 
-    def html(
-        self, frame: Frame, controls: str = "", script: str = "", styled: bool = True
-    ) -> str:
-        """Return one frame as a figure element, with its style sheet if ``styled``."""
+    def caption(self) -> str:
+        """Return the caption as an element."""
+        title = f"<b>{escape(self.scene.title)}</b> " if self.scene.title else ""
+        return f"<figcaption>{title}{escape(self.scene.caption)}</figcaption>"
+
+    def html(self, frame: Frame, controls: str = "", script: str = "") -> str:
+        """Return one frame as a figure element."""
         pairs = zip(self.panels, self.paths(frame), strict=True)
         panels = "".join(panel.markup(paths) for panel, paths in pairs)
-        readouts = "".join(f"<span>{escape(text)}</span> " for text in frame.readouts)
-        title = f"<b>{escape(self.scene.title)}</b> " if self.scene.title else ""
         # On the site, the figure's cell has the anchor.
         label = "" if build_target() else escape(self.scene.label)
         anchor = f' id="{label}"' if label else ""
         return (
             f'<figure class="fx tex2jax_ignore mathjax_ignore"{anchor}>'
-            f"{style_sheet() if styled else ''}{controls}"
-            f'<div class="fx-readouts" aria-live="polite">{readouts}</div>'
-            f'<div class="fx-panels">{panels}</div>'
-            f"<figcaption>{title}{escape(self.scene.caption)}</figcaption>"
+            f"{style_sheet()}{controls}{readouts(frame)}"
+            f'<div class="fx-panels">{panels}</div>{self.caption()}'
             f'<div class="fx-note">{escape(frame.note)}</div>{script}</figure>'
         )
+
+
+def readouts(frame: Frame) -> str:
+    """Return a frame's read-outs as an element."""
+    spans = "".join(f"<span>{escape(text)}</span> " for text in frame.readouts)
+    return f'<div class="fx-readouts" aria-live="polite">{spans}</div>'
 
 
 def style_sheet() -> str:

@@ -1,7 +1,9 @@
-"""A figure's first frame, for the printed book."""
+"""A figure's first frame, for print and for viewers that cannot show widgets."""
 
+import base64
 import io
 import re
+from html import escape
 
 from matplotlib import style
 from PIL import Image
@@ -13,7 +15,7 @@ DPI = 240
 PAGE_WIDTH = 530  # points: two panels side by side
 
 
-def image(scene: Scene) -> bytes:
+def image(scene: Scene, dpi: int = DPI) -> bytes:
     """Return the panels as a PNG as wide as the page, two to a row."""
     tiles = []
     with style.context(["default", SETTINGS]):
@@ -22,11 +24,11 @@ def image(scene: Scene) -> bytes:
             for curve, look in zip(curves, looks(curves), strict=True):
                 axes.add_artist(look.artist(curve))
             buffer = io.BytesIO()
-            figure.savefig(buffer, format="png", dpi=DPI)
+            figure.savefig(buffer, format="png", dpi=dpi)
             tiles.append(Image.open(buffer))
     rows = [tiles[i : i + 2] for i in range(0, len(tiles), 2)]
     tall = max(tile.height for tile in tiles)
-    sheet = Image.new("RGB", (PAGE_WIDTH * DPI // 72, tall * len(rows)), "white")
+    sheet = Image.new("RGB", (PAGE_WIDTH * dpi // 72, tall * len(rows)), "white")
     for i, row in enumerate(rows):
         margin = (sheet.width - sum(tile.width for tile in row)) // 2
         for j, tile in enumerate(row):
@@ -38,10 +40,22 @@ def image(scene: Scene) -> bytes:
 
 def caption(scene: Scene) -> str:
     """Return the caption as Markdown, with the settings, read-outs and any warning."""
+    text = re.sub(r"([\\`*_{}\[\]<>$&#|])", r"\\\1", _words(scene))
+    return f"**{scene.title or 'Figure.'}** {text}"
+
+
+def still(scene: Scene) -> str:
+    """Return the picture and its caption as HTML that no viewer needs to trust."""
+    data = base64.b64encode(image(scene, 108)).decode()
+    return (
+        f'<img src="data:image/png;base64,{data}" alt="{escape(scene.caption)}">'
+        f"<p><b>{escape(scene.title)}</b> {escape(_words(scene))} "
+        "<i>The sliders need a running notebook with ipywidgets.</i></p>"
+    )
+
+
+def _words(scene: Scene) -> str:
     settings = [f"{s.label} = {s.texts[s.start]}" for s in scene.sliders.values()]
     shown = f"Shown for {', '.join(settings)}." if settings else ""
     readouts = f"({'; '.join(scene.first.readouts)})" if scene.first.readouts else ""
-    text = " ".join(filter(None, [scene.caption, shown, readouts, scene.first.note]))
-    return f"**{scene.title or 'Figure.'}** " + re.sub(
-        r"([\\`*_{}\[\]<>$&#|])", r"\\\1", text
-    )
+    return " ".join(filter(None, [scene.caption, shown, readouts, scene.first.note]))

@@ -63,6 +63,24 @@ class SvgPanel:
 
     def markup(self, paths: list[str]) -> str:
         """Return the panel with these paths in its slots."""
+        return self._svg(self._label(), self.drawing + self._curves(paths))
+
+    def axes_layer(self) -> str:
+        """Return the panel without its curves."""
+        return self._svg(self._label(), self.drawing)
+
+    def curve_layer(self, paths: list[str]) -> str:
+        """Return the curves alone, to be laid over `axes_layer`."""
+        return self._svg('aria-hidden="true"', self._curves(paths))
+
+    def _svg(self, attributes: str, content: str) -> str:
+        box = f"0 0 {self.width:g} {self.height:g}"
+        return f'<svg class="fx-panel" viewBox="{box}" {attributes}>{content}</svg>'
+
+    def _label(self) -> str:
+        return f'role="img" aria-label="{escape(self._description())}"'
+
+    def _curves(self, paths: list[str]) -> str:
         left, bottom, wide, tall = self.axes.bbox.bounds
         x, y = left, self.height - bottom - tall
         view = " ".join(f"{UNITS * number:.1f}" for number in (x, y, wide, tall))
@@ -71,10 +89,8 @@ class SvgPanel:
             for i, (look, path) in enumerate(zip(self.looks, paths, strict=True))
         )
         return (
-            f'<svg class="fx-panel" viewBox="0 0 {self.width:g} {self.height:g}" '
-            f'role="img" aria-label="{escape(self._description())}">{self.drawing}'
             f'<svg x="{x:.2f}" y="{y:.2f}" width="{wide:.2f}" height="{tall:.2f}" '
-            f'viewBox="{view}">{curves}</svg></svg>'
+            f'viewBox="{view}">{curves}</svg>'
         )
 
     def _description(self) -> str:

@@ -4,7 +4,7 @@ import pytest
 from sphinx.errors import ConfigError
 
 from booktools import lint, pdf
-from booktools.repository import public_address
+from booktools.repository import public_address, site_address
 
 
 @pytest.mark.parametrize(
@@ -33,6 +33,15 @@ def test_a_given_address_wins_or_is_refused(root, monkeypatch):
         public_address(root)
 
 
+def test_the_site_is_that_of_github_pages_unless_given(monkeypatch):
+    monkeypatch.delenv("BOOK_SITE_URL", raising=False)
+    assert site_address("https://github.com/Owner/a") == "https://owner.github.io/a"
+    assert site_address("https://github.com/a/a.github.io") == "https://a.github.io"
+    assert site_address("https://gitlab.com/owner/name") == ""
+    monkeypatch.setenv("BOOK_SITE_URL", "https://example.org/book/")
+    assert site_address("") == "https://example.org/book"
+
+
 def test_without_tex_the_pdf_build_says_what_to_install(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(SystemExit, match="apt-get install latexmk"):
@@ -42,10 +51,11 @@ def test_without_tex_the_pdf_build_says_what_to_install(monkeypatch, tmp_path):
 def test_flaws_in_the_latex_log_are_found():
     log = [
         "Missing character: There is no ≥ in font",
+        "LaTeX Warning: There were undefined references.",
         r"Overfull \hbox (12.5pt too wide) detected at line 3",
         r"Overfull \hbox (0.4pt too wide) in paragraph",
     ]
-    assert pdf.flaws("\n".join(log)) == log[:2]
+    assert pdf.flaws("\n".join(log)) == log[:3]
 
 
 def test_the_linter_reads_code_cells(root, tmp_path):

@@ -1,5 +1,8 @@
 import io
+import sys
+from contextlib import nullcontext
 
+import ipywidgets as widgets
 import numpy as np
 import pytest
 from PIL import Image
@@ -22,36 +25,77 @@ def line(slope):
     return [Curve([0, 1], [0, 1 / slope], "line"), Readout("slope", slope)]
 
 
-def controls(box):
-    slider, buttons, view, _ = box.children
-    return slider, buttons.children, view
+def state(explorer):
+    return [w.value for w in (*explorer.layers, explorer.readouts, explorer.note)]
 
 
 def test_live_explorers_redraw_reset_and_share_nothing(shown):
     common = Slider("s", [1, 2, 4], start=2, play=True)
     for _ in range(2):
         explore(line, slope=common)
-    (slider, (play, reset), view), (_, _, other) = map(controls, shown)
-    before, untouched = view.value, other.value
-    play.value = 2
-    assert slider.index == 2
-    assert "slope: 4" in view.value
-    assert other.value == untouched
-    reset.click()
-    assert view.value == before
+    one, other = shown
+    before, untouched = state(one), state(other)
+    one.players[0].value = 2
+    assert one.sliders[0].index == 2
+    assert "slope: 4" in one.readouts.value
+    assert state(other) == untouched
+    one.button.click()
+    assert state(one) == before
 
 
-def test_a_move_leaves_the_style_sheet_alone(shown):
-    explore(line, slope=Slider("s", [1, 2, 4]))
-    slider, _, view, sheet = shown[0].children
-    slider.index = 2
-    assert "<style" not in view.value
-    assert ".fx-panel" in sheet.value
+def test_a_move_sends_only_what_changed(shown, monkeypatch):
+    def two(slope):
+        return [*line(slope), Curve([0, 1], [0, 1], panel=1)]
+
+    explore(two, Panel("x", "y"), Panel("x", "y"), slope=Slider("s", [1, 2, 4]))
+    sent = []
+    monkeypatch.setattr(widgets.HTML, "send_state", lambda w, key: sent.append(w))
+    monkeypatch.setattr(widgets.HTML, "_should_send_property", lambda *_: True)
+    shown[0].sliders[0].index = 2
+    assert sent == [shown[0].layers[0], shown[0].readouts]
+    assert sum(len(widget.value) for widget in sent) < 600
+
+
+def test_without_widgets_an_explorer_is_a_still(shown, monkeypatch):
+    explore(line, slope=Slider("s", [1, 2], start=2), caption="A line.")
+    monkeypatch.setitem(sys.modules, "ipywidgets", None)
+    explore(line, slope=Slider("s", [1, 2], start=2), caption="A line.")
+    for bundle in shown[0]._repr_mimebundle_(), shown[1]:
+        assert bundle["text/html"].startswith('<img src="data:image/png')
+        assert "A line. Shown for s = 2." in bundle["text/html"]
+
+
+def test_a_slider_may_be_called_number(shown):
+    explore(lambda number: line(number), number=Slider("n", [1, 2]), label="figure")
+    assert len(shown[0].sliders) == 1
+
+
+@pytest.mark.parametrize(
+    ("curve", "log", "side"),
+    [
+        (lambda a: Curve([0.2, 1], [0.5, a]), "", "top"),
+        (lambda a: Curve([0.2, 1], [0.5, 1 - a]), "", "bottom"),
+        (lambda a: Curve([0.2, a, 0.2], [0.2, 0.5, 1]), "", "right"),
+        (lambda a: Curve([0.2, 1], [0.5, a]), "xy", "top"),
+        (lambda a: Curve([0.2, 1], [0.5, a], leaves=True), "", None),
+        (lambda a: Curve([0.2, 1], [0.5, a], style="guide"), "", None),
+        (lambda a: Curve([0.2, 0.9, 5], [0.5, 0.5, a]), "", None),
+        (lambda a: Curve([0.2, 1], [0.5, 1e-9 * a]), "y", None),
+    ],
+)
+def test_the_build_finds_curves_that_leave(shown, monkeypatch, curve, log, side):
+    monkeypatch.setenv("FRACLIB_TARGET", "site")
+    monkeypatch.setenv("FRACLIB_CHECK_AXES", "1")
+    panel = Panel("x", "y", (0.1, 1), (0.1, 1), log=log)
+    found = pytest.raises(ValueError, match=f"at the {side}, as at {{'a': 2}}")
+    with found if side else nullcontext():
+        explore(curve, panel, a=Slider("a", [0.5, 2]))
+    assert bool(shown) == (side is None)
 
 
 def test_an_exception_is_shown_and_the_explorer_recovers(shown):
     explore(line, Panel("x", "y", (0, 1), (0, 1)), slope=Slider("s", [1, 0, 2]))
-    slider, _, view = controls(shown[0])
+    (slider,), view = shown[0].sliders, shown[0].readouts
     slider.index = 1
     assert "ZeroDivisionError" in view.value
     assert "slope" in view.value
@@ -72,7 +116,7 @@ def test_a_stability_warning_stands_under_the_figure(shown):
         return Curve(range(5), solve(example2(1.5), 4, 4, tau=tau).u[-1])
 
     explore(run, tau=Slider("τ", np.linspace(0.3, 0.7, 5), start=0.5))
-    slider, _, view = controls(shown[0])
+    (slider,), view = shown[0].sliders, shown[0].note
     assert "StabilityWarning" not in view.value
     slider.index = 1
     assert "StabilityWarning" in view.value

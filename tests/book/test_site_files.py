@@ -3,12 +3,10 @@ import re
 import shutil
 import subprocess
 import sys
-import zipfile
 
-import nbformat
 import pytest
 
-from booktools.lint import ROOT, notebooks
+from booktools.lint import ROOT
 
 
 def test_pages_are_light(site):
@@ -35,25 +33,14 @@ def test_no_assignment_solution_is_published(site):
             )
 
 
-@pytest.mark.parametrize("name", [path.stem for path in notebooks(ROOT / "chapters")])
-def test_a_downloaded_notebook_runs_beside_the_downloaded_library(name, site, tmp_path):
-    link = f"_sources/chapters/{name}.ipynb"
-    assert link in (site / f"chapters/{name}.html").read_text("utf-8")
-    zipfile.ZipFile(site / "fraclib.zip").extractall(tmp_path)
-    notebook = nbformat.read(site / link, 4)
-    nbformat.validate(notebook)
-    notebook.cells.append(
-        nbformat.v4.new_code_cell("import fraclib; print(fraclib.__file__)")
-    )
-    nbformat.write(notebook, tmp_path / "chapter.ipynb")
-    subprocess.run(
-        [sys.executable, "-m", "nbconvert", "--execute", "--inplace", "chapter.ipynb"],
-        cwd=tmp_path,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        check=True,
-    )
-    last = nbformat.read(tmp_path / "chapter.ipynb", 4).cells[-1]
-    assert last.outputs[0].text.startswith(str(tmp_path))
+def test_links_to_anchors_find_them(site):
+    pages = [*site.glob("chapters/*.html"), site / "genindex.html"]
+    texts = {page.resolve(): page.read_text("utf-8") for page in pages}
+    for page, text in texts.items():
+        for file, anchor in re.findall(r'<a [^>]*href="([^"#:]*)#([^"]+)"', text):
+            target = (page.parent / file).resolve() if file else page
+            assert f'id="{anchor}"' in texts[target], (page.name, file, anchor)
+    assert "#term-" in texts[pages[-1].resolve()]
 
 
 @pytest.fixture
@@ -83,15 +70,28 @@ def test_a_warning_fails_the_build_and_no_address_means_no_button(small_book):
     status, html = small_book("import warnings; warnings.warn('careless')")
     assert status != 0
     assert "mybinder.org" not in html
+    assert "colab.research" not in html
     assert "fractional-diffusion.pdf" not in html
 
 
-def test_binder_button_and_pdf_link(small_book, tmp_path, monkeypatch):
+def test_a_plain_mention_fails_the_build(small_book, tmp_path, capfd):
+    (tmp_path / "chapters").mkdir()
+    (tmp_path / "chapters/other.md").write_text("# Other\n\nSee Lemma 1.1.\n")
+    assert small_book()[0] != 0
+    assert '"Lemma 1.1" is plain text' in capfd.readouterr().err
+
+
+def test_launch_buttons_and_pdf_link(small_book, tmp_path, monkeypatch):
     monkeypatch.setenv("GITHUB_REPOSITORY", "owner/name")
     (tmp_path / "_build").mkdir()
     (tmp_path / "_build/fractional-diffusion.pdf").write_bytes(b"%PDF")
     status, html = small_book()
     assert status == 0
     assert "https://mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/page.md" in html
+    workflow = (ROOT / ".github/workflows/pages.yml").read_text("utf-8")
+    (branch,) = re.findall(r"git push .* (\w+)\n", workflow)
+    assert (
+        f"colab.research.google.com/github/owner/name/blob/{branch}/page.ipynb" in html
+    )
     assert 'href="fractional-diffusion.pdf"' in html
     assert (tmp_path / "_build/html/fractional-diffusion.pdf").exists()

@@ -1,7 +1,9 @@
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
-from booktools.browser import launch
+from booktools.browser import PATIENCE, launch
+
+expect.set_options(timeout=PATIENCE)
 
 
 # A running Playwright holds the thread's event loop, so it must end with its module.
@@ -20,6 +22,7 @@ def visit(browser, site):
         page = browser.new_page(
             viewport={"width": width, "height": 800}, offline=True, **options
         )
+        page.set_default_timeout(PATIENCE)
         pages.append(page)
         page.on("pageerror", lambda error: problems.append(error))
         page.on("console", lambda m: m.type == "error" and problems.append(m.text))

@@ -3,7 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 from booktools.lint import ROOT, notebooks
-from fraclib import amplification_factor, free_space_solution
+from fraclib import amplification_factor, example2, free_space_solution, solve
 from fraclib.figures import Curve, Panel, Readout, Slider
 from fraclib.figures.frames import Scene
 from fraclib.figures.page import precomputed
@@ -63,33 +63,56 @@ def on_screen(panel, xticks, yticks):
     return values
 
 
-def test_drawn_values_are_the_librarys_on_linear_axes(visit):
-    figure = explorers(visit("chapters/06-stability.html")).nth(1)
-    for slider, index in zip(figure.get_by_role("slider").all(), "523", strict=True):
+@pytest.fixture
+def alone(visit, tmp_path):
+    """Open an explorer on a page of its own."""
+
+    def show(function, panel, **sliders):
+        html = precomputed(Scene(function, [panel], sliders))
+        (tmp_path / "page.html").write_text(f"<meta charset=utf-8>{html}", "utf-8")
+        return visit(tmp_path / "page.html")
+
+    return show
+
+
+def test_drawn_values_are_the_librarys_on_linear_axes(alone):
+    def factor(alpha, mu):
+        theta = np.linspace(0, 3, 100)
+        return Curve(theta, abs(amplification_factor(alpha, mu, 0.3, theta)))
+
+    panel = Panel("θ", "κ", (0, 3), (0, 3))
+    alpha, mu = Slider("α", [1.2, 1.5, 1.8]), Slider("μ", [0.5, 0.75, 1, 2])
+    page = alone(factor, panel, alpha=alpha, mu=mu)
+    for slider, index in zip(page.get_by_role("slider").all(), "21", strict=True):
         slider.fill(index)
-    assert figure.locator(".fx-value").all_inner_texts() == ["1.8", "0.75", "0.3"]
-    theta, kappa = on_screen(
-        figure.locator(".fx-panel").nth(1), np.arange(7) / 2, np.arange(7) / 2
-    )
+    assert page.locator(".fx-value").all_inner_texts() == ["1.8", "0.75"]
+    ticks = np.arange(7) / 2
+    theta, kappa = on_screen(page.locator(".fx-panel"), ticks, ticks)
     assert kappa == pytest.approx(
         abs(amplification_factor(1.8, 0.75, 0.3, theta)), abs=0.01
     )
 
 
-def test_drawn_values_are_the_librarys_on_a_log_axis(visit):
-    figure = explorers(visit("chapters/index.html"))
-    figure.get_by_role("slider").fill("30")
-    x, log_u = on_screen(
-        figure.locator(".fx-panel").nth(1), range(-5, 21, 5), range(-8, 1)
-    )
+def test_drawn_values_are_the_librarys_on_a_log_axis(alone):
+    def pulse(alpha):
+        x = np.linspace(-5, 20, 251)
+        return Curve(x, free_space_solution(x, 1, alpha))
+
+    panel = Panel("x", "u", (-6, 21), (1e-8, 1), log="y")
+    page = alone(pulse, panel, alpha=Slider("α", [1.5, 1.8]))
+    page.get_by_role("slider").fill("1")
+    x, log_u = on_screen(page.locator(".fx-panel"), range(-5, 21, 5), range(-8, 1))
     assert log_u == pytest.approx(np.log10(free_space_solution(x, 1, 1.8)), abs=0.03)
 
 
-def test_a_warning_shows_only_on_its_frames(visit):
-    figure = explorers(visit("chapters/06-stability.html")).first
-    expect(figure.get_by_text("StabilityWarning: tau = 0.47")).to_be_visible()
-    figure.get_by_role("slider").press("End")
-    expect(figure.locator(".fx-note")).to_be_hidden()
+def test_a_warning_shows_only_on_its_frames(alone):
+    def run(tau):
+        return Curve(range(5), solve(example2(1.5), 4, 4, tau=tau).u[-1])
+
+    page = alone(run, Panel("j", "U"), tau=Slider("τ", [0.47, 0.5]))
+    expect(page.get_by_text("StabilityWarning: tau = 0.47")).to_be_visible()
+    page.get_by_role("slider").press("End")
+    expect(page.locator(".fx-note")).to_be_hidden()
 
 
 def test_touch(visit):
@@ -101,12 +124,18 @@ def test_touch(visit):
     assert drawing(figure) == before
 
 
-def test_play_runs_to_the_end(visit):
-    figure = explorers(visit("chapters/08-pulse.html")).first
-    figure.get_by_role("button", name="Play t").click()
-    expect(figure.get_by_role("button", name="Pause")).to_be_visible()
-    expect(figure.locator(".fx-value").last).to_have_text("0.4", timeout=60_000)
-    expect(figure.get_by_role("button", name="Play t")).to_be_visible()
+def test_play_runs_to_the_end(alone):
+    slider = Slider("t", range(10), play=True)
+    page = alone(lambda t: Curve([0, 1], [0, t]), Panel("x", "u"), t=slider)
+    page.clock.install(time=0)
+    page.clock.pause_at(86_400)
+    page.get_by_role("button", name="Play t").dispatch_event("click")
+    page.clock.run_for(700)
+    expect(page.get_by_role("button", name="Pause")).to_be_visible()
+    expect(page.locator(".fx-value")).to_have_text("3")
+    page.clock.run_for(5000)
+    expect(page.locator(".fx-value")).to_have_text("9")
+    expect(page.get_by_role("button", name="Play t")).to_be_visible()
 
 
 def test_without_javascript_the_first_frame_shows(visit):

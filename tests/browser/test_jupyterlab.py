@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -18,8 +20,8 @@ def test_a_chapter_opens_runs_and_redraws(browser, url, path):
     source = path.read_text("utf-8")
     with lab.running(browser, url.format(path.name)) as page:
         assert lab.flaws(page) == []
-        explorers = page.locator(".widget-vbox:has(.fx)")
-        expect(explorers).to_have_count(source.count("\nexplore("), timeout=60_000)
+        explorers = page.locator(".widget-vbox:has(> .fx-live figcaption)")
+        expect(explorers).to_have_count(source.count("\nexplore("))
         for explorer in explorers.all():
             view, handle = (
                 explorer.locator(".fx-panels"),
@@ -32,6 +34,12 @@ def test_a_chapter_opens_runs_and_redraws(browser, url, path):
                 "([box, old]) => box.querySelector('.fx-panels').innerHTML !== old",
                 arg=[explorer.element_handle(), before],
             )
+
+        outputs = page.locator(".jp-CodeCell:has(.fx-solution) .jp-OutputArea-output")
+        for shown in outputs.all_inner_texts():
+            assert re.fullmatch(r"Output of solution [\d.]+", shown.strip())
+        assert outputs.count() >= source.count("\n@check(")
+        assert page.locator("[title='Link to this Equation']:visible").count() == 0
 
         text = page.locator(".jp-MarkdownCell .myst")
         assert text.locator(".katex-display").count() == source.count("\n$$") // 2

@@ -14,10 +14,27 @@ def test_formulas_render_and_nothing_scrolls_sideways(visit, path, width):
 
 
 def test_a_solution_folds_with_its_output(visit):
-    solution = visit(PAGES[0]).locator(".solution:has(table)").first
-    expect(solution.locator("table")).to_be_hidden()
-    solution.locator(".admonition-title").click()
-    expect(solution.locator("table")).to_be_visible()
+    solution = visit("chapters/08-pulse.html").locator(".solution:has(.fx)").first
+    expect(solution.locator(".fx")).to_be_hidden()
+    solution.locator("> .admonition-title").click()
+    expect(solution.locator(".fx")).to_be_visible()
+
+
+def test_drawing_code_is_folded_and_its_figure_is_not(visit):
+    cell = visit("chapters/08-pulse.html").locator("#figure-pulse")
+    expect(cell.locator(".fx")).to_be_visible()
+    expect(cell.locator("pre")).to_be_hidden()
+    cell.get_by_text("Show the code").click()
+    expect(cell.locator("pre")).to_contain_text("Slider(")
+    expect(cell.locator("pre")).to_be_visible()
+
+
+def test_the_index_leads_to_a_passage(visit):
+    page = visit("chapters/index.html")
+    page.locator(".bd-links").get_by_role("link", name="Index").click()
+    entry = page.locator(".terms .level-1", has_text="ringing")
+    entry.get_by_role("link", name="8.4").click()
+    expect(page.locator("section:has(> :target) > h2")).to_contain_text("8.4")
 
 
 def test_search(visit):
@@ -25,9 +42,9 @@ def test_search(visit):
     page.locator(".search-button-field:visible").click()
     page.keyboard.type("Gerschgorin")
     page.keyboard.press("Enter")
-    expect(page.locator("#search-results a[href*='06-stability']").first).to_be_visible(
-        timeout=30_000
-    )
+    expect(
+        page.locator("#search-results a[href*='06-stability']").first
+    ).to_be_visible()
 
 
 def test_the_sidebar_opens_on_a_phone(visit):
