@@ -12,6 +12,8 @@ from .convergence import (
 )
 from .derivative import power_rule, rl_derivative
 from .examples import example1, example2, example3
+from .fitting.fit import fit_plume
+from .fitting.result import PlumeFit
 from .free_space import free_space_solution
 from .matrices import stencil_matrix
 from .mode import slowest_mode
@@ -28,6 +30,7 @@ __all__ = [
     "AccuracyWarning",
     "CoarseGridWarning",
     "PaperEntry",
+    "PlumeFit",
     "Problem",
     "Solution",
     "StabilityWarning",
@@ -37,6 +40,7 @@ __all__ = [
     "example1",
     "example2",
     "example3",
+    "fit_plume",
     "free_space_solution",
     "grunwald_weights",
     "hat_weights",

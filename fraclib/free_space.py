@@ -1,15 +1,17 @@
 """The exact solution on the whole line, for constant coefficients."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
 from ._checks import Array
 
+Complex = NDArray[np.complex128]
+
 
 def free_space_solution(
     x: ArrayLike,
-    t: float,
+    t: ArrayLike,
     alpha: float,
     *,
     diffusivity: float = 1.0,
@@ -28,8 +30,8 @@ def free_space_solution(
     ----------
     x : array_like
         Points.
-    t : float
-        Time; zero only if ``sigma`` is positive.
+    t : array_like
+        Times, which broadcast against ``x``; zero only if ``sigma`` is positive.
     alpha : float
         Order of the derivative, from 1.001 to 2. The cost grows like 1 / (α - 1).
     diffusivity, right_diffusivity, velocity : float
@@ -41,42 +43,66 @@ def free_space_solution(
     --------
     >>> print(free_space_solution(0, t=1 / (4 * np.pi), alpha=2).round(10))
     1.0
+    >>> free_space_solution([0, 1, 2], t=[[1], [2]], alpha=1.5).shape  # a row per time
+    (2, 3)
     """
     alpha = _checks.between("alpha", alpha, 1.001, 2)
-    t = _checks.positive("t", t, or_zero=True)
+    x, t = _checks.finite("x", x), _checks.finite("t", t)
+    if np.any(t < 0):
+        raise ValueError(f"t reaches {t.min():g}: pass zero or positive times.")
+    x, t = paired(x, t)
     left = _checks.positive("diffusivity", diffusivity, or_zero=True)
     right = _checks.positive("right_diffusivity", right_diffusivity, or_zero=True)
     sigma = _checks.positive("sigma", sigma, or_zero=True)
     mean = _checks.real("center", center) + _checks.real("velocity", velocity) * t
-    offsets = _checks.finite("x", x) - mean
-    if t * (left + right) == 0 and sigma == 0:
+    offsets = np.asarray(x - mean)
+    if sigma == 0 and np.any(t * (left + right) == 0):
         raise ValueError(
             "the mass is still at one point, so it has no density: pass a positive "
             "sigma, or a positive t and diffusivity."
         )
-    rate = t * (left * 1j**alpha + right * (-1j) ** alpha)
+    rate = np.asarray(t * (left * 1j**alpha + right * (-1j) ** alpha))
     density = np.empty(offsets.shape)
     ahead = offsets >= 0
-    density[ahead] = _invert(offsets[ahead], alpha, rate, sigma)
-    density[~ahead] = _invert(-offsets[~ahead], alpha, rate.conjugate(), sigma)
+    density[ahead] = _invert(offsets[ahead], alpha, rate[ahead], sigma)
+    density[~ahead] = _invert(-offsets[~ahead], alpha, rate[~ahead].conj(), sigma)
     return np.maximum(density, 0)
 
 
-def _invert(x: Array, alpha: float, rate: complex, sigma: float) -> Array:
-    """Return ``Re ∫ exp(ikx + rate k^α - σ²k²/2) dk / π`` over k > 0, for x ≥ 0."""
-    # On a ray tilted into the upper half plane exp(ikx) decays as it oscillates, so
-    # one rule serves every x. The other factors decay up to twice this tilt.
-    tilt = np.pi * (alpha - 1) / (4 * alpha)
-    # The trapezoidal rule in s, with |k| ~ exp(s - exp(-s)), converges geometrically.
-    spacing = tilt / 8
-    s = np.arange(-3.7, np.log(120 / np.sin(tilt)), spacing)
-    ray = np.exp(s - np.exp(-s) + 1j * tilt)
-    weights = spacing * ray * (1 + np.exp(-s))
+def paired(x: Array, t: Array) -> tuple[Array, Array]:
+    """Return places and times, broadcast to one shape."""
+    try:
+        x, t = np.broadcast_arrays(x, t)
+    except ValueError:
+        raise ValueError(
+            f"x has shape {x.shape} and t has shape {t.shape}: pass one time for each "
+            "point, or t[:, None] for all the points at each time."
+        ) from None
+    return x, t
 
+
+def ray_rule(alpha: float, fineness: float = 8) -> tuple[Complex, Array]:
+    """Return nodes k, and weights for ``d log k``, on a ray from 0 to infinity.
+
+    On a ray tilted into the upper half plane exp(ikx) decays as it oscillates, so one
+    rule serves every x ≥ 0. The error is about ``exp(-2π fineness)``.
+    """
+    tilt = np.pi * (alpha - 1) / (4 * alpha)  # exp(rate k^α) decays up to twice this
+    # The trapezoidal rule in s, with |k| ~ exp(s - exp(-s)), converges geometrically.
+    spacing = tilt / fineness
+    s = np.arange(-3.7, np.log(120 / np.sin(tilt)), spacing)
+    return np.exp(s - np.exp(-s) + 1j * tilt), spacing * (1 + np.exp(-s))
+
+
+def _invert(x: Array, alpha: float, rates: Complex, sigma: float) -> Array:
+    """Return ``Re ∫ exp(ikx + rate k^α - σ²k²/2) dk / π`` over k > 0, for x ≥ 0."""
+    ray, steps = ray_rule(alpha)
+    weights = ray * steps
     result = np.empty(x.size)
-    batch = max(1, 2**18 // s.size)
+    batch = max(1, 2**18 // ray.size)
     for start in range(0, x.size, batch):
         points = x[start : start + batch, None]
+        rate = rates[start : start + batch, None]
         length = points + abs(rate) ** (1 / alpha) + sigma  # k = ray / length
         exponent = points / length * (1j * ray) + rate / length**alpha * ray**alpha
         exponent -= (sigma / length) ** 2 * (ray**2 / 2)

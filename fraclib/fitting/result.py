@@ -1,0 +1,154 @@
+"""What `fit_plume` returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from .. import _checks
+from .._checks import Array
+from ..free_space import paired
+from .model import Plume, lag
+from .readings import Readings, numbers
+from .unknowns import NAMES
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PlumeFit:
+    """The result of `fit_plume`, in the units of its arguments. Print it to read it.
+
+    Attributes
+    ----------
+    alpha, dispersion, velocity, skewness : float
+        The order, d₊ + d₋, v, and (d₊ - d₋) / (d₊ + d₋).
+    mass : float or ndarray
+        The integral of the concentration over x. With ``mass_per_snapshot``, one for
+        each of ``times``.
+    times : ndarray
+        The distinct times of the readings that were used, in increasing order.
+    standard_errors : dict
+        One for each of the five names: 0 if held, ``inf`` if not determined at all.
+    covariance : ndarray
+        Of α, dispersion, velocity, skewness and the masses, in that order.
+    degrees_of_freedom : int
+        The readings, less the fitted parameters and the zeros that the model expects.
+    floor : float or None
+        With relative weighting, the concentration below which errors stop shrinking.
+    warnings : tuple of str
+        The messages of the fit's warnings.
+    """
+
+    alpha: float
+    dispersion: float
+    velocity: float
+    skewness: float
+    mass: Any
+    times: Array
+    standard_errors: dict[str, Any]
+    covariance: Array
+    degrees_of_freedom: int
+    floor: float | None
+    warnings: tuple[str, ...]
+    _data: Readings
+    _held: tuple[str, ...]
+    _scatter: str
+    _fit_gaussian: Callable[[], "PlumeFit"]
+
+    @property
+    def diffusivity(self) -> float:
+        """d₊, as `Problem` takes it."""
+        return self.dispersion * (1 + self.skewness) / 2
+
+    @property
+    def right_diffusivity(self) -> float:
+        """d₋, as `Problem` takes it."""
+        return self.dispersion * (1 - self.skewness) / 2
+
+    @cached_property
+    def gaussian(self) -> "PlumeFit":
+        """The same fit with ``alpha=2``, and with the dispersion always fitted."""
+        return self._fit_gaussian()
+
+    def predict(self, x: ArrayLike, t: ArrayLike, width: float | None = None) -> Array:
+        """Return the fitted concentration, which is zero until the release.
+
+        With a mass for each snapshot, the mass is interpolated between their times,
+        and is that of the nearest snapshot before and after them.
+
+        Parameters
+        ----------
+        x, t : array_like
+            Places and times, which broadcast. Where one is missing the result is NaN.
+        width : float, optional
+            The length of the bin to average over. By default, that of the fit.
+        """
+        width = self._data.width if width is None else width
+        width = _checks.positive("width", width, or_zero=True)
+        x, t = paired(numbers("x", x), numbers("t", t))
+        result = np.where(np.isnan(x + t), np.nan, 0.0)
+        after = (t > 0) & ~np.isnan(x)
+        alpha, skewness, mass = self.alpha, self.skewness, self.mass
+        scale = (self.dispersion * -np.cos(np.pi * alpha / 2)) ** (1 / alpha)
+        place = self.velocity + lag(alpha, skewness) * scale
+        if np.ndim(mass):
+            mass = np.interp(t[after], self.times, mass)
+        plume = Plume(alpha, skewness, scale, place)
+        result[after] = mass * plume.density(x[after], t[after], width)
+        return result
+
+    def interval(self, name: str, level: float = 0.95) -> tuple[Any, Any]:
+        """Return the ends of a confidence interval, from Student's t.
+
+        It is symmetric in the logarithm for the dispersion and the mass, and is cut
+        off at the bounds of α and of the skewness.
+
+        Parameters
+        ----------
+        name : {"alpha", "dispersion", "velocity", "skewness", "mass"}
+            The parameter.
+        level : float
+            The share of such intervals that should hold the truth.
+        """
+        value = getattr(self, _checks.choice("name", name, NAMES))
+        level = _checks.between("level", level, 0.01, 0.999999)
+        factor = stdtrit(max(self.degrees_of_freedom, 1), (1 + level) / 2)
+        reach = np.multiply.outer([-factor, factor], self.standard_errors[name])
+        if name in ("dispersion", "mass"):
+            with np.errstate(over="ignore"):
+                ends = value * np.exp(reach / value)
+        else:
+            bounds = {"alpha": (1, 2), "skewness": (-1, 1)}.get(name, (-np.inf, np.inf))
+            ends = np.clip(value + reach, *bounds)
+        low, high = ends if np.ndim(value) else ends.tolist()
+        return low, high
+
+    def summary(self) -> str:
+        """Return the estimates, their errors and the warnings, as text."""
+        lines = [f"{'':<12}{'estimate':>10}{'std. error':>12}   95% interval"]
+        for name in NAMES:
+            columns = getattr(self, name), self.standard_errors[name]
+            rows = np.column_stack([*columns, *self.interval(name)])
+            for (value, error, low, high), t in zip(rows, self.times, strict=False):
+                label = f"mass, t={t:g}" if np.ndim(columns[0]) else name
+                rest = f"{error:>12.2g}   {low:.4g} to {high:.4g}"
+                rest = f"{'held':>12}" if name in self._held else rest
+                lines.append(f"{label:<12}{value:>10.4g}{rest}")
+        lines.append(f"{self._data.x.size} readings, {self._scatter}")
+        return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def plot(self) -> Any:
+        """Draw the readings, the fit and the best Gaussian, on linear and log axes.
+
+        Snapshots are drawn against x, and breakthrough curves against t. This needs
+        Matplotlib, and returns its figure. Follow it with ``plt.show()``.
+        """
+        from .drawing import draw
+
+        return draw(self._data, self.predict, self.gaussian.predict, self.alpha)
