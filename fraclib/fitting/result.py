@@ -1,5 +1,6 @@
 """What `fit_plume` returns."""
 
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -138,7 +139,8 @@ class PlumeFit:
                 rest = f"{'held':>12}" if name in self._held else rest
                 lines.append(f"{label:<12}{value:>10.4g}{rest}")
         lines.append(f"{self._data.x.size} readings, {self._scatter}")
-        return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])
+        lines += [textwrap.fill(f"Warning: {text}") for text in self.warnings]
+        return "\n".join(lines)
 
     def __repr__(self) -> str:
         return self.summary()
