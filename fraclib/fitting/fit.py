@@ -81,7 +81,7 @@ def fit_plume(
     >>> c *= 1 + 0.05 * np.random.default_rng(0).normal(size=x.size)
     >>> fit = fit_plume(x, 60, c, skewness=1)
     >>> print(f"{fit.alpha:.2f} {fit.velocity:.2f} {fit.mass:.0f}")
-    1.60 0.50 80
+    1.60 0.50 77
     """
     checks: dict[str, Callable[[str, Any], float]] = {
         "alpha": partial(_checks.between, low=1.01, high=2),

@@ -82,4 +82,4 @@ def _integral(alpha: float, shift: float, beyond: bool, z: Array) -> Array:
         return np.asarray((size * np.cos(phase + tilt)) @ (k * steps) / np.pi / length)
     # Integrating over z divides by -ik, and the pole at k = 0 leaves a constant.
     tail = 0.5 - (tilt + (size * np.sin(phase)) @ steps) / np.pi
-    return np.where(z < 0, 1 - tail, tail)
+    return np.asarray(np.where(z < 0, 1 - tail, tail))

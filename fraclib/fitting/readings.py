@@ -75,7 +75,7 @@ def numbers(name: str, data: Any) -> Array:
     if isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, data)):
         data = np.ma.stack(data)  # np.asarray would drop the masks of these rows
     if hasattr(data, "isna") and np.asarray(data).dtype == object:
-        data = np.where(np.asarray(data.isna()), None, np.asarray(data))
+        data = np.where(np.asarray(data.isna()), np.nan, np.asarray(data))
     try:
         values = _checks.floats(name, data)
     except TypeError:
