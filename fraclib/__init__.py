@@ -10,11 +10,12 @@ from .convergence import (
     observed_orders,
     solve_extrapolated,
 )
-from .derivative import power_rule, rl_derivative
+from .derivative import caputo_derivative, power_rule, rl_derivative
 from .examples import example1, example2, example3
 from .fitting.fit import fit_plume
 from .fitting.result import PlumeFit
 from .free_space import free_space_solution
+from .integral import rl_integral
 from .matrices import stencil_matrix
 from .mode import slowest_mode
 from .paper import PaperEntry, paper_table
@@ -36,6 +37,7 @@ __all__ = [
     "StabilityWarning",
     "Study",
     "amplification_factor",
+    "caputo_derivative",
     "convergence_study",
     "example1",
     "example2",
@@ -50,6 +52,7 @@ __all__ = [
     "point_release",
     "power_rule",
     "rl_derivative",
+    "rl_integral",
     "slowest_mode",
     "solve",
     "solve_extrapolated",

@@ -55,7 +55,11 @@ def hat_weights(alpha: float, n: int) -> Array:
     >>> hat_weights(1.5, 3).round(4)
     array([1.    , 0.8284, 0.5393])
     """
-    alpha, n = _checked(alpha, n)
+    return hat_integrals(*_checked(alpha, n))
+
+
+def hat_integrals(alpha: float, n: int) -> Array:
+    """Return `hat_weights` for arguments that are known to be sound."""
     first = [1, 2 * np.expm1((2 - alpha) * np.log(2))]
     return np.concatenate([first, _difference_series(alpha, 2, np.arange(2.0, n))])[:n]
 

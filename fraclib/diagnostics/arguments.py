@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from .. import _checks
 from .._checks import Array
 from .._warnings import warn
+from ..weights import MAX_WEIGHTS
 
 _MEANINGS = {"x": "x", "position": "x", "t": "t", "time": "t", "times": "t"}
 _LIBRARIES = "math", "numpy", "scipy"  # these call every variable x
@@ -66,6 +68,19 @@ def _of_one_variable(
         f"which you mean: {name}=lambda x, t: f(x), or lambda x, t: f(t)."
     )
     return lambda x, t: function(x)
+
+
+def equally_spaced(u: Any, dx: float) -> Array:
+    """Return the samples ``u`` as a row of floats that stand ``dx`` apart."""
+    if isinstance(u, np.ndarray | list | tuple | range) and np.iterable(u):
+        _checks.count("the length of u", len(u), 3, MAX_WEIGHTS + 1)
+    samples = _checks.samples("u", u)
+    if samples.ndim != 1 or samples.size < 3:
+        raise ValueError(
+            f"u has shape {samples.shape}: pass a row of 3 or more values."
+        )
+    check_index("u", u, dx)
+    return samples
 
 
 def check_index(name: str, data: Any, dx: float, start: float | None = None) -> None:
