@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: book lab test lint format browser bench pdf assignments grade fill pack clean
+.PHONY: book lab test test-library lint format browser bench pdf assignments grade fill pack clean
 
 book: .venv/book.stamp
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -14,6 +14,10 @@ lab: .venv/book.stamp
 
 test: lint book browser
 	"$(BIN)/pytest"
+
+# The packaging tests build and install wheels, which is slow and needs the network.
+test-library: .venv/test.stamp
+	"$(BIN)/pytest" -q fraclib tests/library --ignore tests/library/test_packaging.py
 
 lint: .venv/test.stamp
 	"$(BIN)/ruff" check .

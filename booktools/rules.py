@@ -76,8 +76,6 @@ def measures(page: Page) -> str:
 def check_rules(page: Page) -> None:
     """Complain of whatever breaks the rules in docs/contributing.md."""
     _check_explorers(page)
-    if "fraclib.exercises" not in str(page):
-        return
     for cell in page.cells:
         draws = re.search(r"\b(Panel|Slider)\(", cell.code)
         if draws and not cell.folded and "teaches-explorers" not in cell.tags:
