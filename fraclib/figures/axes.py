@@ -154,6 +154,9 @@ def _scale(axes: Axes, panel: Panel, points: Any) -> None:
                 axis.set_major_formatter(StrMethodFormatter("{x:g}"))
         elif limits:
             axes.set(**{f"{name}lim": limits})
+    whole = points[np.isfinite(points[:, 0]), 0]
+    if "x" not in panel.log and np.unique(whole).size > 3 and not (whole % 1).any():
+        axes.locator_params("x", integer=True, steps=[1, 2, 5, 10])  # x counts things
     axes.autoscale_view()
     axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
     if panel.equal:

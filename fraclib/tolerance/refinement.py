@@ -39,9 +39,10 @@ def solve_to_tolerance(
     """Solve a problem to a given accuracy, on a grid that is chosen for you.
 
     At each time, the largest error at the nodes is estimated to be within ``tolerance``
-    times the largest |u| at that time. If that cannot be reached within ``max_cells``,
-    or 20,000,000 for cells times steps, the best result comes with an `AccuracyWarning`
-    that says what was reached and why. The chapter "Boundaries" explains the method.
+    times the largest ``abs(u)`` at that time. If that cannot be reached within
+    ``max_cells``, or 20,000,000 for cells times steps, the best result comes with an
+    `AccuracyWarning` that says what was reached and why. The chapter "Boundaries"
+    explains the method.
 
     Functions are known only by their samples. Features narrower than 1/500,000 of the
     domain can be missed; for a source that changes with time, 1/1,000 of the domain or
@@ -54,7 +55,7 @@ def solve_to_tolerance(
     times : float or list of float
         Up to 1,000 times, none negative. The run starts at 0.
     tolerance : float
-        The error allowed, as a share of the largest |u|: from 1e-12 to 0.5.
+        The error allowed, as a share of the largest ``abs(u)``: from 1e-12 to 0.5.
     max_cells : int
         The finest grid to try, from 128 to 131,072 cells.
     progress : bool, optional
