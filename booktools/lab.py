@@ -19,6 +19,8 @@ from .browser import PATIENCE
 from .lint import ROOT, notebooks
 
 FINISHED = "All cells have run."
+_TYPESET = """() => [...document.querySelectorAll(".jp-MarkdownCell")]
+    .every(cell => cell.querySelector(".myst"))"""
 _PROSE = """cells => cells.map(cell => {
     const copy = cell.cloneNode(true);
     copy.querySelectorAll(".katex, pre, code, .hidden").forEach(e => e.remove());
@@ -86,6 +88,8 @@ def running(browser: Browser, url: str) -> Iterator[Page]:
         page.get_by_text("Run All Cells", exact=True).click()
         finished = page.locator(".jp-OutputArea", has_text=FINISHED)
         finished.or_(page.locator("[data-mime-type*='stderr']")).first.wait_for()
+        # Text is typeset when the browser is idle, so it can lag behind the kernel.
+        page.wait_for_function(_TYPESET)
         yield page
     finally:
         page.close()

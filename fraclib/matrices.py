@@ -46,7 +46,7 @@ def _column_and_row(weights: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True, eq=False)
 class Operator:
-    """The matrix ``L = diag(left) T + diag(right) Tᵀ + drift C``.
+    """The matrix ``L = diag(left) T + diag(right) T.T + drift C``.
 
     T holds ``weights``, and ``(C u)[j] = u[j-1] - u[j+1]``. For the equation,
     ``left = d / Δx^α``, ``right`` likewise, and ``drift = velocity / (2 Δx)``.

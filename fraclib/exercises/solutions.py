@@ -81,7 +81,7 @@ def _folded(shell: Any, exercise: str) -> Iterator[None]:
         title = f"Output of solution {exercise}"
         html = (
             '<details class="fx-solution">'
-            '<summary style="cursor:pointer;display:list-item">'
+            '<summary style="cursor:pointer;display:list-item;list-style:revert">'
             f"{escape(title)}</summary>{''.join(map(_html, capture.outputs))}</details>"
         )
         display({"text/html": html, "text/plain": f"{title} (folded)"}, raw=True)
