@@ -28,6 +28,7 @@ sphinx:
     default_role: py:obj
     add_module_names: false
     napoleon_use_ivar: true
+    napoleon_use_param: false  # otherwise "x, t : ..." is printed once for each name
     napoleon_use_rtype: false
     myst_heading_anchors: 2
     math_numfig: false  # equations carry their numbers in the source

@@ -24,8 +24,14 @@ class PlumeFit:
 
     Attributes
     ----------
-    alpha, dispersion, velocity, skewness : float
-        The order, d₊ + d₋, v, and (d₊ - d₋) / (d₊ + d₋).
+    alpha : float
+        The order of the derivative.
+    dispersion : float
+        d₊ + d₋.
+    velocity : float
+        The drift v.
+    skewness : float
+        (d₊ - d₋) / (d₊ + d₋).
     mass : float or ndarray
         The integral of the concentration over x. With ``mass_per_snapshot``, one for
         each of ``times``.
