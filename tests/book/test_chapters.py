@@ -3,6 +3,7 @@ import re
 import pytest
 
 import fraclib
+import fraclib.exercises
 import fraclib.figures
 from booktools.labels import review
 from booktools.rules import exercises
@@ -12,7 +13,7 @@ CHAPTERS = [page for page in read_book() if page.is_chapter]
 
 
 def test_the_pages_keep_the_rules():
-    assert len(CHAPTERS) >= 10
+    assert len(CHAPTERS) >= 13
     assert review() == []
 
 
@@ -25,6 +26,8 @@ def test_a_chapter_has_an_explorer_and_solved_exercises(page):
 
 def test_the_reference_lists_every_public_name():
     listed = re.findall(
-        r"auto\w+:: (\w+)", (ROOT / "chapters/reference.md").read_text()
+        r"auto\w+:: ([\w.]+)", (ROOT / "chapters/reference.md").read_text()
     )
-    assert sorted(listed) == sorted(fraclib.__all__ + fraclib.figures.__all__)
+    public = fraclib.__all__ + fraclib.figures.__all__ + fraclib.exercises.__all__
+    pieces = ["fraclib.matrices.Operator", "fraclib.linear.factor"]
+    assert sorted(listed) == sorted(public + pieces)
