@@ -2,6 +2,9 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
+# One test file to a core. BLAS threads would only compete with the other files.
+PYTEST := OPENBLAS_NUM_THREADS=1 "$(BIN)/pytest" -n auto --maxprocesses 4 \
+	--dist loadfile --no-loadscope-reorder
 
 .PHONY: book lab test test-library lint format browser bench pdf assignments grade fill pack clean
 
@@ -13,11 +16,11 @@ lab: .venv/book.stamp
 	bash binder/start "$(BIN)/jupyter" lab chapters/index.md --ServerApp.root_dir=. $(LAB_OPTIONS)
 
 test: lint book browser
-	"$(BIN)/pytest"
+	$(PYTEST)
 
 # The packaging tests build and install wheels, which is slow and needs the network.
 test-library: .venv/test.stamp
-	"$(BIN)/pytest" -q fraclib tests/library --ignore tests/library/test_packaging.py
+	$(PYTEST) -q fraclib tests/library --ignore tests/library/test_packaging.py
 
 lint: .venv/test.stamp
 	"$(BIN)/ruff" check .
