@@ -59,7 +59,7 @@ def read(source: Path, scratch: Path, layout: str = "") -> Download:
         sent = list({s.file.name: s for s in found.values() if s}.values())
         ignored = [f for f, s in found.items() if not s and not f.is_folder]
         if own := [f.name for f in ignored if f.parts[-1] in system.own_files]:
-            remarks.append(f"Not a submission: {listed(own)}.")
+            remarks.append(f"Written by {system.title}, so not graded: {listed(own)}.")
         if strays := [f.name for f in ignored if f.name not in own]:
             remarks.append(
                 f"Ignored, since not named as {system.title} names a student's work: "
