@@ -11,6 +11,11 @@ from .frames import Frame, Scene
 from .page import Picture, readouts, style_sheet
 
 
+def live(scene: Scene) -> "Explorer":
+    """Return a box with the sliders, the buttons and the figure."""
+    return Explorer(scene)
+
+
 class Explorer(widgets.VBox):
     """The sliders, the buttons and the figure.
 
