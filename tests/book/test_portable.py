@@ -17,7 +17,9 @@ from booktools.source import ROOT, read_book
 
 PAGES = {page.path.stem: page for page in read_book() if page.cells}
 PACKAGES = ["numpy", "scipy", "matplotlib", "ipywidgets", "ipykernel"]
-CLEAN = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHONP", "FRACL"))}
+# Without bytecode, every kernel would compile SciPy anew.
+UNSET = "PYTHONP", "PYTHONDONTWRITEBYTECODE", "FRACLIB"
+CLEAN = {k: v for k, v in os.environ.items() if not k.startswith(UNSET)}
 
 
 @pytest.fixture(scope="module")
