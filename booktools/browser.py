@@ -46,8 +46,9 @@ def launch(playwright: Playwright) -> Browser:
 def layout_flaws(page: Page) -> list[str]:
     """Open a page's hints and solutions, and return what is wrong with its look."""
     page.evaluate("window.MathJax?.startup?.promise")
-    for title in page.locator(".dropdown.admonition > .admonition-title").all():
-        title.dispatch_event("click")
+    page.locator(".dropdown.toggle-hidden > .admonition-title").evaluate_all(
+        "titles => titles.forEach(title => title.click())"
+    )
     broken = ".admonition.toggle-hidden, mjx-merror, .math:not(:has(mjx-container))"
     flaws = [f"not shown: {text}" for text in page.locator(broken).all_text_contents()]
     prose = page.evaluate(_PROSE)

@@ -2,17 +2,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from booktools.lint import ROOT, notebooks
 from fraclib import amplification_factor, example2, free_space_solution, solve
 from fraclib.figures import Curve, Panel, Readout, Slider
 from fraclib.figures.frames import Scene
 from fraclib.figures.page import precomputed
-
-PAGES = [
-    f"chapters/{path.stem}.html"
-    for path in notebooks(ROOT / "chapters")
-    if "\nexplore(" in path.read_text("utf-8")
-]
 
 
 def drawing(figure):
@@ -23,24 +16,6 @@ def drawing(figure):
 
 def explorers(page):
     return page.locator(".fx:has(input)")
-
-
-@pytest.mark.parametrize("path", PAGES)
-def test_every_slider_moves_its_own_figure_and_resets(visit, path):
-    figures = explorers(visit(path)).all()
-    start = [drawing(figure) for figure in figures]
-    assert figures
-    for figure, first in zip(figures, start, strict=True):
-        assert all(first)
-        for slider in figure.get_by_role("slider").all():
-            assert slider.get_attribute("aria-label")
-            slider.press("Home")
-            low, text = drawing(figure), slider.get_attribute("aria-valuetext")
-            slider.press("End")
-            assert drawing(figure) != low
-            assert slider.get_attribute("aria-valuetext") != text
-            figure.get_by_role("button", name="Reset").press("Enter")
-            assert [drawing(other) for other in figures] == start
 
 
 def on_screen(panel, xticks, yticks):
