@@ -19,6 +19,7 @@ from .browser import PATIENCE
 from .lint import ROOT, notebooks
 
 FINISHED = "All cells have run."
+_DRAWN = "e => e.checkVisibility({contentVisibilityAuto: true})"
 _TYPESET = """() => [...document.querySelectorAll(".jp-MarkdownCell")]
     .every(cell => cell.querySelector(".myst"))"""
 _PROSE = """cells => cells.map(cell => {
@@ -77,17 +78,21 @@ def _address(folder: Path, process: subprocess.Popen[bytes]) -> str:
 @contextmanager
 def running(browser: Browser, url: str) -> Iterator[Page]:
     """Open a chapter, run all its cells, and yield the page."""
-    # JupyterLab draws only the cells in view, so the window holds a whole chapter.
-    page = browser.new_page(viewport={"width": 1100, "height": 30000})
+    page = browser.new_page(viewport={"width": 1100, "height": 800})
     page.set_default_timeout(PATIENCE)
     try:
         page.goto(url)
-        page.wait_for_selector(".jp-Notebook .jp-CodeCell")
+        page.wait_for_selector(".jp-Notebook .jp-CodeCell", state="attached")
         page.get_by_text("| Idle").wait_for()
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.get_by_text("Run All Cells", exact=True).click()
         finished = page.locator(".jp-OutputArea", has_text=FINISHED)
-        finished.or_(page.locator("[data-mime-type*='stderr']")).first.wait_for()
+        end = finished.or_(page.locator("[data-mime-type*='stderr']")).first
+        end.wait_for(state="attached")
+        # JupyterLab draws only the cells in view, so the window must hold a whole
+        # chapter. It grows only now, because so tall a window slows the run.
+        page.set_viewport_size({"width": 1100, "height": 30000})
+        page.wait_for_function(_DRAWN, arg=end.element_handle())
         # Text is typeset when the browser is idle, so it can lag behind the kernel.
         page.wait_for_function(_TYPESET)
         yield page
