@@ -15,7 +15,8 @@ book: .venv/book.stamp
 lab: .venv/book.stamp
 	bash binder/start "$(BIN)/jupyter" lab chapters/index.md --ServerApp.root_dir=. $(LAB_OPTIONS)
 
-test: lint book browser
+test:
+	$(MAKE) -j2 book lint browser
 	$(PYTEST)
 
 # The packaging tests build and install wheels, which is slow and needs the network.
