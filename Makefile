@@ -15,8 +15,9 @@ book: .venv/book.stamp
 lab: .venv/book.stamp
 	bash binder/start "$(BIN)/jupyter" lab chapters/index.md --ServerApp.root_dir=. $(LAB_OPTIONS)
 
-test:
-	$(MAKE) -j2 book lint browser
+# All installing ends with `browser`, so nothing changes under the running build.
+test: browser
+	$(MAKE) -j2 book lint
 	$(PYTEST)
 
 # The packaging tests build and install wheels, which is slow and needs the network.
