@@ -13,7 +13,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, Locator, sync_playwright
 
 from booktools import lab
-from booktools.browser import launch
+from booktools.browser import explorers, launch
 from booktools.source import ROOT, read_book
 
 from .measure import Result
@@ -122,7 +122,7 @@ def _on_the_page(browser: Browser, paths: list[Path]) -> Times:
         with browser.new_page() as page:
             page.goto((ROOT / f"_build/html/chapters/{path.stem}.html").as_uri())
             page.evaluate("window.MathJax?.startup?.promise")
-            times |= _time(page.locator(".fx:has(input)"), ON_THE_PAGE)
+            times |= _time(explorers(page), ON_THE_PAGE)
     return times
 
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page, Playwright, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, Playwright, sync_playwright
 
 PATIENCE = 300_000  # ms: a wait ends on its event, so only a hang comes to this
 NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
@@ -24,6 +24,8 @@ _CUT_FORMULAS = """() => [...document.querySelectorAll("span.math")]
 # The article hides what overflows, so look inside it too.
 _TOO_WIDE = """() => [document.documentElement, document.querySelector("article")]
     .some((e, i) => e.scrollWidth - e.clientWidth > i)"""
+_CURVES = """figures => figures.map(figure =>
+    [...figure.querySelectorAll(".fx-curve")].map(e => e.getAttribute("d")))"""
 
 
 def find(playwright: Playwright) -> str | None:
@@ -55,6 +57,17 @@ def layout_flaws(page: Page) -> list[str]:
     flaws += [f"raw {mark}" for mark in ("$", "\\", ":::", "{eq}") if mark in prose]
     flaws += [f"formula cut off: {text}" for text in page.evaluate(_CUT_FORMULAS)]
     return flaws + ["the page scrolls sideways"] * page.evaluate(_TOO_WIDE)
+
+
+def explorers(page: Page) -> Locator:
+    """Return the figures of a page that have sliders."""
+    return page.locator(".fx:has(input)")
+
+
+def drawings(figures: Locator) -> list[list[str]]:
+    """Return, for each figure, the SVG paths of its curves."""
+    paths: list[list[str]] = figures.evaluate_all(_CURVES)
+    return paths
 
 
 def install() -> None:

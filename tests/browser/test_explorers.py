@@ -2,20 +2,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from booktools.browser import drawings, explorers
 from fraclib import amplification_factor, example2, free_space_solution, solve
 from fraclib.figures import Curve, Panel, Readout, Slider
 from fraclib.figures.frames import Scene
 from fraclib.figures.page import precomputed
-
-
-def drawing(figure):
-    return figure.locator(".fx-curve").evaluate_all(
-        "all => all.map(e => e.getAttribute('d'))"
-    )
-
-
-def explorers(page):
-    return page.locator(".fx:has(input)")
 
 
 def on_screen(panel, xticks, yticks):
@@ -92,11 +83,11 @@ def test_a_warning_shows_only_on_its_frames(alone):
 
 def test_touch(visit):
     figure = explorers(visit("chapters/index.html", 375, has_touch=True))
-    before = drawing(figure)
+    before = drawings(figure)
     figure.get_by_role("slider").tap(position={"x": 5, "y": 15})
-    assert drawing(figure) != before
+    assert drawings(figure) != before
     figure.get_by_role("button", name="Reset").tap()
-    assert drawing(figure) == before
+    assert drawings(figure) == before
 
 
 def test_play_runs_to_the_end(alone):
@@ -118,7 +109,8 @@ def test_without_javascript_the_first_frame_shows(visit):
     scripted = explorers(visit("chapters/index.html"))
     expect(plain.locator(".fx-curve").first).to_be_visible()
     expect(plain.locator("input")).to_be_hidden()
-    assert plain.locator(".fx-curve").first.get_attribute("d") == drawing(scripted)[0]
+    first = drawings(scripted)[0][0]
+    assert plain.locator(".fx-curve").first.get_attribute("d") == first
 
 
 def test_labels_stay_text(visit, tmp_path):

@@ -1,12 +1,10 @@
 import pytest
 from playwright.sync_api import expect
 
-from booktools.browser import layout_flaws
+from booktools.browser import drawings, explorers, layout_flaws
 from booktools.lint import ROOT
 
 PAGES = sorted(ROOT.glob("chapters/*.md"))
-CURVES = """figures => figures.map(figure =>
-    [...figure.querySelectorAll(".fx-curve")].map(e => e.getAttribute("d")))"""
 
 
 # One test to a page, because typesetting it takes longer than all the checks.
@@ -16,26 +14,26 @@ def test_a_page_fits_phone_and_desktop_and_its_sliders_work(visit, path):
     assert layout_flaws(page) == []
     page.set_viewport_size({"width": 1300, "height": 800})
     assert layout_flaws(page) == []
-    figures = page.locator(".fx:has(input)")
+    figures = explorers(page)
     assert figures.count() >= path.read_text("utf-8").count("\nexplore(")
     assert_each_slider_moves_its_own_figure_and_resets(figures)
 
 
 def assert_each_slider_moves_its_own_figure_and_resets(figures):
-    start = figures.evaluate_all(CURVES)
+    start = drawings(figures)
     for figure, first in zip(figures.all(), start, strict=True):
         sliders = figure.get_by_role("slider").all()
         assert sliders and all(first)
         for slider in sliders:
             assert slider.get_attribute("aria-label")
             slider.press("Home")
-            low = figure.evaluate_all(CURVES)
+            low = drawings(figure)
             text = slider.get_attribute("aria-valuetext")
             slider.press("End")
-            assert figure.evaluate_all(CURVES) != low
+            assert drawings(figure) != low
             assert slider.get_attribute("aria-valuetext") != text
             figure.get_by_role("button", name="Reset").press("Enter")
-            assert figures.evaluate_all(CURVES) == start
+            assert drawings(figures) == start
 
 
 def test_a_solution_folds_with_its_output(visit):
